@@ -1,0 +1,188 @@
+//! Fetches a file over HTTP, with time-outs, retries and conditional requests.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use ureq::http::{Response, Uri, header};
+use ureq::tls::TlsConfig;
+use ureq::{Agent, Body};
+
+use super::formats::{self, File};
+
+const TRIES: u32 = 3;
+const GIB: u64 = 1 << 30;
+
+/// What a server said of a file's version, to ask next time whether it has changed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Validators {
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+}
+
+#[derive(Debug)]
+pub enum Fetched {
+    Unchanged,
+    File { file: File, validators: Validators },
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("not an http:// or https:// address")]
+    Address,
+    #[error("the server answered {0}; check the address, or try again later")]
+    Status(ureq::http::StatusCode),
+    #[error("the server stopped answering; try again later")]
+    Stalled,
+    #[error("the connection closed before the end of the file; try again")]
+    CutShort,
+    #[error("the file is larger than the limit of 4 GiB")]
+    TooLarge,
+    #[error("the download failed ({0}); check the address and the network")]
+    Network(ureq::Error),
+}
+
+impl Error {
+    fn may_pass(&self) -> bool {
+        match self {
+            Self::Status(status) => status.is_server_error() || status.as_u16() == 429,
+            Self::Stalled | Self::CutShort | Self::Network(_) => true,
+            Self::Address | Self::TooLarge => false,
+        }
+    }
+}
+
+impl From<ureq::Error> for Error {
+    fn from(error: ureq::Error) -> Self {
+        match error {
+            ureq::Error::Timeout(_) => Self::Stalled,
+            ureq::Error::Io(io) if io.kind() == io::ErrorKind::UnexpectedEof => Self::CutShort,
+            other => Self::Network(other),
+        }
+    }
+}
+
+pub struct Downloader {
+    agent: Agent,
+    /// The wait before the second try, doubled for each one after it.
+    back_off: Duration,
+    max_bytes: u64,
+}
+
+impl Downloader {
+    pub fn new() -> Self {
+        let agent = agent(Duration::from_secs(30), ureq::Proxy::try_from_env());
+        Self { agent, back_off: Duration::from_secs(1), max_bytes: 4 * GIB }
+    }
+
+    /// Downloads `url`, unless it is still the version that `known` describes. `progress` is told
+    /// the bytes so far and, if the server gave it, the total; it starts again on a retry.
+    pub fn get(
+        &self,
+        url: &str,
+        known: Option<&Validators>,
+        progress: &dyn Fn(u64, Option<u64>),
+    ) -> Result<Fetched, Error> {
+        let uri = parse(url).ok_or(Error::Address)?;
+        for retry in 0..TRIES - 1 {
+            match self.try_once(&uri, known, progress) {
+                Err(error) if error.may_pass() => thread::sleep(self.back_off * (1 << retry)),
+                settled => return settled,
+            }
+        }
+        self.try_once(&uri, known, progress)
+    }
+
+    fn try_once(
+        &self,
+        uri: &Uri,
+        known: Option<&Validators>,
+        progress: &dyn Fn(u64, Option<u64>),
+    ) -> Result<Fetched, Error> {
+        let mut request = self.agent.get(uri);
+        if let Some(etag) = known.and_then(|known| known.etag.as_ref()) {
+            request = request.header(header::IF_NONE_MATCH, etag);
+        }
+        if let Some(time) = known.and_then(|known| known.last_modified.as_ref()) {
+            request = request.header(header::IF_MODIFIED_SINCE, time);
+        }
+        let response = request.call()?;
+        match response.status().as_u16() {
+            304 if known.is_some() => Ok(Fetched::Unchanged),
+            200 | 203 => {
+                let validators = validators(&response);
+                let bytes = self.receive(response.into_body(), progress)?;
+                let file = File { name: file_name(uri), bytes, sidecars: Vec::new() };
+                Ok(Fetched::File { file, validators })
+            }
+            _ => Err(Error::Status(response.status())),
+        }
+    }
+
+    fn receive(&self, body: Body, progress: &dyn Fn(u64, Option<u64>)) -> Result<Vec<u8>, Error> {
+        let total = body.content_length();
+        let mut reader = body.into_reader();
+        let mut bytes = Vec::new();
+        loop {
+            let received = bytes.len() as u64;
+            if received.max(total.unwrap_or(0)) > self.max_bytes {
+                return Err(Error::TooLarge);
+            }
+            progress(received, total);
+            let chunk = reader.by_ref().take(64 * 1024).read_to_end(&mut bytes);
+            if chunk.map_err(ureq::Error::from)? == 0 {
+                return Ok(bytes);
+            }
+        }
+    }
+}
+
+/// A client that gives up on a server that is silent for `patience`. A slow line is not silent.
+fn agent(patience: Duration, proxy: Option<ureq::Proxy>) -> Agent {
+    let crypto = Arc::new(rustls::crypto::ring::default_provider());
+    Agent::config_builder()
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(crypto).build())
+        .user_agent(concat!("hinan/", env!("CARGO_PKG_VERSION")))
+        .proxy(proxy)
+        .http_status_as_error(false)
+        .timeout_resolve(Some(patience))
+        .timeout_connect(Some(patience))
+        .timeout_per_read(Some(patience))
+        .timeout_per_write(Some(patience))
+        // A server that trickles for ever must not hold a followed feed for ever.
+        .timeout_global(Some(Duration::from_hours(1)))
+        .build()
+        .new_agent()
+}
+
+/// Reads an address as a browser shows it, with Japanese and spaces left unescaped.
+fn parse(url: &str) -> Option<Uri> {
+    let escape = |byte: u8| match byte {
+        b'!'..=b'~' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let uri: Uri = url.trim().bytes().map(escape).collect::<String>().parse().ok()?;
+    matches!(uri.scheme_str(), Some("http" | "https")).then_some(uri)
+}
+
+fn validators(response: &Response<Body>) -> Validators {
+    let text = |name| Some(response.headers().get(name)?.to_str().ok()?.to_owned());
+    Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) }
+}
+
+/// The last segment of the path, or the host where there is none.
+fn file_name(uri: &Uri) -> String {
+    let segment = uri.path().rsplit('/').find(|segment| !segment.is_empty());
+    let mut pieces = segment.or(uri.host()).unwrap_or_default().split('%');
+    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+    for piece in pieces {
+        let escape = piece.split_at_checked(2);
+        let (byte, rest) = escape
+            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
+            .unwrap_or((b'%', piece));
+        bytes.push(byte);
+        bytes.extend(rest.bytes());
+    }
+    formats::decode_name(&bytes)
+}

@@ -1,0 +1,138 @@
+//! Reads the placemarks of KML, a table for each folder.
+
+use geo::{Coord, Geometry, LineString, Point};
+use indexmap::IndexMap;
+use roxmltree::{Document, Node};
+
+use super::records::Records;
+use super::{Error, balloon, shape};
+use crate::import::table::Table;
+
+const MAX_NESTING: usize = 64;
+
+pub fn read(text: &str) -> Result<Vec<Table>, Error> {
+    // The parser refuses a DTD, so no entity is ever expanded.
+    let document = Document::parse(text.trim_start()).map_err(|e| Error::damaged("KML", e))?;
+    let mut folders = IndexMap::new();
+    for node in document.descendants().filter(Node::is_element) {
+        if node.ancestors().nth(MAX_NESTING).is_some() {
+            return Err(Error::TooMany { limit: MAX_NESTING, what: "levels of nested elements" });
+        }
+        if let Some(folder) = node.parent().filter(|_| node.has_tag_name("Placemark")) {
+            let (_, records) = folders.entry(folder.id()).or_insert((folder, Records::default()));
+            read_placemark(node, records)?;
+        }
+    }
+    if folders.is_empty() {
+        if document.descendants().any(|node| node.has_tag_name("NetworkLink")) {
+            return Err(Error::NotData("KML that only links to its data elsewhere"));
+        }
+        return Ok(vec![Records::default().into_table("KML")]);
+    }
+    let table = |(folder, records): (Node, Records)| Table {
+        names: names(folder),
+        ..records.into_table("KML")
+    };
+    Ok(folders.into_values().map(table).collect())
+}
+
+/// The names of the document and of the folders down to `folder`.
+fn names(folder: Node) -> Vec<String> {
+    let names = folder.ancestors().map(|node| child_text(node, "name"));
+    let mut names: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+    names.reverse();
+    names
+}
+
+fn read_placemark(placemark: Node, records: &mut Records) -> Result<(), Error> {
+    let mut description = child_text(placemark, "description");
+    let mut fields = extended_data(placemark);
+    if fields.is_empty() {
+        (fields, description) = balloon::split(&description);
+    } else if balloon::only_repeats(&description, &fields) {
+        description.clear();
+    }
+    records.set("name", &child_text(placemark, "name"))?;
+    records.set("description", &description)?;
+    for (key, value) in &fields {
+        records.set(key, value)?;
+    }
+    // Google My Maps keeps the address here for places that it looked up.
+    for key in ["address", "phoneNumber"] {
+        let value = child_text(placemark, key);
+        if !value.is_empty() && fields.iter().all(|(_, field)| *field != value) {
+            records.set(key, &value)?;
+        }
+    }
+    if let Some(id) = placemark.attribute("id").filter(|_| fields.iter().all(|f| f.0 != "id")) {
+        records.set("id", id)?;
+    }
+    records.push(placemark.children().find_map(geometry).and_then(shape::checked));
+    Ok(())
+}
+
+fn extended_data(placemark: Node) -> Vec<(String, String)> {
+    let field = |node: Node| {
+        let value = match node.tag_name().name() {
+            "Data" => child_text(node, "value"),
+            "SimpleData" => text(node),
+            _ => return None,
+        };
+        Some((node.attribute("name")?.to_owned(), value))
+    };
+    children(placemark, "ExtendedData").flat_map(|n| n.descendants()).filter_map(field).collect()
+}
+
+/// The geometry that `node` is, if it is one.
+fn geometry(node: Node) -> Option<Result<Geometry, String>> {
+    Some(match node.tag_name().name() {
+        "Point" => line(node).and_then(|line| match line.0[..] {
+            [] => Ok(shape::gather(Vec::new())),
+            [coord] => Ok(Point(coord).into()),
+            _ => Err("a point has several positions".into()),
+        }),
+        "LineString" | "LinearRing" => line(node).map(Geometry::from),
+        "Polygon" => children(node, "outerBoundaryIs")
+            .chain(children(node, "innerBoundaryIs"))
+            .flat_map(|boundary| children(boundary, "LinearRing"))
+            .map(line)
+            .collect::<Result<_, _>>()
+            .map(|rings| shape::polygon(rings).into()),
+        "MultiGeometry" => {
+            node.children().filter_map(geometry).collect::<Result<_, _>>().map(shape::gather)
+        }
+        name @ ("Track" | "MultiTrack" | "Model") => Err(format!("a KML {name} cannot be read")),
+        _ => return None,
+    })
+}
+
+fn line(node: Node) -> Result<LineString, String> {
+    // Space separates positions, but people also type it after a comma.
+    let text = child_text(node, "coordinates");
+    let text = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    text.split_whitespace()
+        .map(|tuple| coord(tuple).ok_or_else(|| format!("{tuple} is not longitude,latitude")))
+        .collect()
+}
+
+fn coord(tuple: &str) -> Option<Coord> {
+    let mut numbers = tuple.split(',').map(|number| number.parse().ok());
+    let coord = Coord { x: numbers.next()??, y: numbers.next()?? };
+    numbers.nth(1).is_none().then_some(coord)
+}
+
+fn children<'a, 'x>(node: Node<'a, 'x>, name: &'a str) -> impl Iterator<Item = Node<'a, 'x>> {
+    node.children().filter(move |child| child.has_tag_name(name))
+}
+
+fn child_text(node: Node, name: &str) -> String {
+    children(node, name).next().map(text).unwrap_or_default()
+}
+
+fn text(node: Node) -> String {
+    let pieces = node.descendants().filter_map(|node| match node.tag_name().name() {
+        "br" => Some("\n"),
+        _ => node.text().filter(|_| node.is_text()),
+    });
+    pieces.collect::<String>().trim().to_owned()
+}

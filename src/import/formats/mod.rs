@@ -1,0 +1,91 @@
+//! Turns the bytes of a file into tables. The format is told from the content, since names lie.
+
+mod archive;
+mod balloon;
+mod cursor;
+mod dbase;
+mod delimited;
+mod error;
+mod file;
+mod flatgeobuf;
+mod geojson;
+mod geopackage;
+mod guard;
+mod json;
+mod kml;
+mod ods;
+mod records;
+mod shape;
+mod shapefile;
+mod signature;
+mod text;
+mod wkb;
+mod workbook;
+
+use encoding_rs::Encoding;
+
+pub use self::error::Error;
+pub use self::file::File;
+use self::signature::{Binary, Syntax};
+pub use self::text::{decode_name, encoding_named};
+use super::table::Table;
+
+/// The most that one file may hold, counting everything unpacked from it.
+const MAX_BYTES: u64 = 4 << 30;
+
+#[derive(Default)]
+pub struct Options {
+    /// The encoding of text that has no byte-order mark, in place of detection.
+    pub encoding: Option<&'static Encoding>,
+}
+
+/// Every table in `file`, in the file's order.
+pub fn read(file: &File, options: &Options) -> Result<Vec<Table>, Error> {
+    let mut reader = Reader { options, bytes_left: MAX_BYTES, depth: 0 };
+    guard::contain(|| reader.read(&file.bytes, &file.sidecars))
+        .unwrap_or_else(|| Err(Error::damaged("file", "its parts contradict each other")))
+}
+
+/// The reading of one file, with the limits that its nested archives share.
+struct Reader<'a> {
+    options: &'a Options,
+    bytes_left: u64,
+    depth: u8,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, bytes: &[u8], sidecars: &[(String, Vec<u8>)]) -> Result<Vec<Table>, Error> {
+        match Binary::of(bytes) {
+            Some(Binary::Gzip) => self.read_gzip(bytes, sidecars),
+            Some(Binary::Zip) => self.read_zip(bytes),
+            Some(Binary::Compound) => workbook::read_xls(bytes),
+            Some(Binary::Sqlite) => geopackage::read(bytes),
+            Some(Binary::FlatGeobuf) => Ok(vec![flatgeobuf::read(bytes)?]),
+            Some(Binary::Shapefile) => Ok(vec![shapefile::read(bytes, sidecars, self.options)?]),
+            Some(Binary::Foreign(what)) => Err(Error::NotData(what)),
+            None => read_text(bytes, self.options),
+        }
+    }
+}
+
+fn read_text(bytes: &[u8], options: &Options) -> Result<Vec<Table>, Error> {
+    let (text, encoding) = text::decode(bytes, options.encoding)?;
+    // DOS ends a file with Ctrl-Z, and some exports pad it with zeros.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
+    let tables = match Syntax::of(text) {
+        Syntax::Delimited => vec![delimited::read(text)?],
+        Syntax::Json => vec![json::read(text)?],
+        Syntax::Kml => kml::read(text)?,
+        Syntax::Html => return Err(Error::WebPage),
+        Syntax::Xml => return Err(Error::NotData("XML other than KML")),
+    };
+    Ok(stored_in(text::label(encoding), tables))
+}
+
+/// Adds an encoding or a container to the description of each table's format.
+fn stored_in(layer: &str, mut tables: Vec<Table>) -> Vec<Table> {
+    for table in &mut tables {
+        table.format = format!("{}, {layer}", table.format);
+    }
+    tables
+}
