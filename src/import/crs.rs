@@ -164,7 +164,7 @@ fn pattern(source: &str) -> Regex {
 static OWN_CODE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r#"(?:AUTHORITY|ID)\["EPSG",\s*"?([0-9]+)"?\]\s*\]$"#));
 static NODE: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r#"(\w+)\s*\[\s*"([^"]*)"(?:\s*,\s*([-+0-9.eE]+))?"#));
+    LazyLock::new(|| pattern(r#"(\w+)\s*\[\s*"([^"]*)"(?:\s*,\s*([-+0-9.][-+0-9.eE]*))?"#));
 
 impl Wkt<'_> {
     /// The code of the whole system. ESRI's dialect has none.
@@ -225,4 +225,71 @@ impl Wkt<'_> {
 
 fn near(a: f64, b: f64) -> bool {
     (a - b).abs() < 1e-5
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_converts(crs: &Crs, from: (f64, f64), to: (f64, f64)) {
+        let found = crs.to_degrees().unwrap().apply(from.into()).unwrap();
+        assert!((found.x - to.0).hypot(found.y - to.1) < 1e-6, "{found:?}");
+    }
+
+    fn esri_plane(datum: &str, meridian: f64, unit: f64) -> String {
+        format!(
+            r#"PROJCS["any",GEOGCS["any",DATUM["{datum}",SPHEROID["any",6378137.0,298.257]],
+            UNIT["Degree",0.01745]],PROJECTION["Transverse_Mercator"],
+            PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],
+            PARAMETER["Central_Meridian",{meridian}],PARAMETER["Scale_Factor",0.9999],
+            PARAMETER["Latitude_Of_Origin",36.0],UNIT["Meter",{unit}]]"#
+        )
+    }
+
+    #[test]
+    fn every_spelling_of_a_code_is_read() {
+        let url = "http://www.opengis.net/def/crs/EPSG/0/6675";
+        for name in ["6675", "epsg:6675", "urn:ogc:def:crs:EPSG::6675", url] {
+            assert_eq!(name.parse().ok(), Crs::plane_zone(7), "{name}");
+        }
+        assert_eq!("urn:ogc:def:crs:OGC:1.3:CRS84".parse(), "4326".parse::<Crs>());
+        assert_eq!("EPSG:4301".parse(), Ok(Crs::TOKYO));
+    }
+
+    #[test]
+    fn an_unknown_system_is_an_error() {
+        for name in ["", "EPSG:1", "EPSG:99999999", "IAU:6675", "平面"] {
+            assert!(name.parse::<Crs>().is_err(), "{name}");
+        }
+        assert!(Crs::from_wkt(&esri_plane("D_Mars", 136.0, 1.0)).is_err());
+        assert!(Crs::from_wkt(&esri_plane("D_JGD_2011", 135.0, 1.0)).is_err());
+        assert!(Crs::from_wkt(&esri_plane("D_JGD_2011", 136.0, 0.3048)).is_err());
+        assert_eq!((Crs::plane_zone(0), Crs::plane_zone(20)), (None, None));
+    }
+
+    #[test]
+    fn a_prj_is_known_by_its_datum_and_parameters() {
+        for (datum, code) in [("D_JGD_2011", 6677), ("D_JGD_2000", 2451), ("D_Tokyo", 30169)] {
+            assert_eq!(Crs::from_wkt(&esri_plane(datum, 139.833_333, 1.0)), Crs::from_code(code));
+        }
+    }
+
+    #[test]
+    fn each_plane_zone_has_its_origin_at_zero() {
+        for (zone, (lat, lon, minutes)) in (1..).zip(PLANE_ORIGINS) {
+            let origin = (f64::from(lon) + f64::from(minutes) / 60.0, lat.into());
+            assert_converts(&Crs::plane_zone(zone).unwrap(), (0.0, 0.0), origin);
+        }
+    }
+
+    /// The expected values are from `gdaltransform`.
+    #[test]
+    fn conversions_agree_with_proj() {
+        assert_converts(&Crs::TOKYO, (139.7, 35.6), (139.696_775, 35.603_246));
+        assert_converts(
+            &Crs::plane_zone(7).unwrap(),
+            (-20_000.0, 110_000.0),
+            (136.941_981, 36.991_161),
+        );
+    }
 }

@@ -140,6 +140,7 @@ impl Downloader {
 
 /// A client that gives up on a server that is silent for `patience`. A slow line is not silent.
 fn agent(patience: Duration, proxy: Option<ureq::Proxy>) -> Agent {
+    #[expect(deprecated, reason = "ring lacks post-quantum keys, which public files do not need")]
     let crypto = Arc::new(rustls::crypto::ring::default_provider());
     Agent::config_builder()
         .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(crypto).build())
@@ -185,4 +186,88 @@ fn file_name(uri: &Uri) -> String {
         bytes.extend(rest.bytes());
     }
     formats::decode_name(&bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+    use std::io::{BufRead, BufReader, Write};
+    use std::net::TcpListener;
+    use std::sync::mpsc::{self, Receiver};
+
+    use super::*;
+
+    const WHOLE: &str = "200 OK\r\nETag: \"v1\"\r\nContent-Length: 3\r\n\r\na,b";
+    const SHORT: &str = "200 OK\r\nContent-Length: 9\r\n\r\na,b";
+
+    /// A server that gives `answers` in turn: its address, and the requests that it has had.
+    fn serve(answers: &'static [&str]) -> (String, Receiver<String>) {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/data/避難所%20a+b.csv?x=1", listener.local_addr().unwrap());
+        let (sender, requests) = mpsc::channel();
+        thread::spawn(move || {
+            for (answer, stream) in answers.iter().zip(listener.incoming()) {
+                let mut stream = stream.unwrap();
+                let lines = BufReader::new(&stream).lines().map(Result::unwrap);
+                sender.send(lines.take_while(|line| !line.is_empty()).collect()).ok();
+                let answer = answer.replacen("\r\n", "\r\nConnection: close\r\n", 1);
+                stream.write_all(format!("HTTP/1.1 {answer}").as_bytes()).ok();
+            }
+        });
+        (url, requests)
+    }
+
+    fn downloader(patience: Duration) -> Downloader {
+        Downloader { agent: agent(patience, None), back_off: Duration::ZERO, max_bytes: 10 }
+    }
+
+    fn get(url: &str, known: Option<&Validators>) -> Result<Fetched, Error> {
+        downloader(Duration::from_secs(20)).get(url, known, &|_, _| {})
+    }
+
+    #[test]
+    fn a_file_is_named_by_its_url_and_reports_progress() {
+        let seen = Cell::new((0, None));
+        let note = |done, total| seen.set((done, total));
+        let fetched = downloader(Duration::from_secs(20)).get(&serve(&[WHOLE]).0, None, &note);
+        let Ok(Fetched::File { file, .. }) = fetched else { panic!("{fetched:?}") };
+        assert_eq!((&*file.name, &*file.bytes), ("避難所 a+b.csv", &b"a,b"[..]));
+        assert_eq!(seen.get(), (3, Some(3)));
+    }
+
+    #[test]
+    fn an_unchanged_file_is_not_sent_again() {
+        let (url, requests) = serve(&[WHOLE, "304 Not Modified\r\n\r\n"]);
+        let Ok(Fetched::File { validators, .. }) = get(&url, None) else { panic!() };
+        assert!(matches!(get(&url, Some(&validators)), Ok(Fetched::Unchanged)));
+        assert!(requests.try_iter().last().unwrap().contains("if-none-match: \"v1\""));
+    }
+
+    #[test]
+    fn a_busy_server_is_tried_again_but_a_missing_file_is_not() {
+        let (url, _) = serve(&["503 Busy\r\n\r\n", "429 Slow down\r\n\r\n", WHOLE]);
+        assert!(get(&url, None).is_ok());
+        let (url, requests) = serve(&["404 Not Found\r\n\r\n"]);
+        assert!(get(&url, None).unwrap_err().to_string().contains("404"));
+        assert_eq!(requests.try_iter().count(), 1);
+    }
+
+    #[test]
+    fn a_short_body_is_an_error() {
+        assert!(matches!(get(&serve(&[SHORT; 3]).0, None), Err(Error::CutShort)));
+    }
+
+    #[test]
+    fn a_body_of_no_declared_length_stops_at_the_limit() {
+        let (url, _) = serve(&["200 OK\r\n\r\nmore than ten bytes"]);
+        assert!(matches!(get(&url, None), Err(Error::TooLarge)));
+    }
+
+    #[test]
+    fn a_silent_server_times_out() {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/", listener.local_addr().unwrap());
+        let fetched = downloader(Duration::from_millis(50)).get(&url, None, &|_, _| {});
+        assert!(matches!(fetched, Err(Error::Stalled)));
+    }
 }

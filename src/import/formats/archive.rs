@@ -100,7 +100,7 @@ impl Reader<'_> {
             let named = |cause| Error::Member { path: member.path.clone(), cause: Box::new(cause) };
             match self.read_member(zip, member, members) {
                 Ok(found) => found.into_iter().for_each(|table| add_once(&mut tables, table)),
-                Err(cause) if is_not_data(&cause) && !DATA.is_match(&member.path) => {
+                Err(cause) if may_skip(&member.path, &cause) => {
                     first_refusal.get_or_insert(named(cause));
                 }
                 Err(cause) => return Err(named(cause)),
@@ -133,7 +133,9 @@ impl Reader<'_> {
         }
         // Every KMZ calls its document this, so the name says nothing.
         if member.path != "doc.kml" {
-            tables.iter_mut().for_each(|table| table.names.insert(0, member.path.clone()));
+            for table in &mut tables {
+                table.names.insert(0, member.path.clone());
+            }
         }
         Ok(tables)
     }
@@ -169,13 +171,16 @@ fn damaged(error: zip::result::ZipError) -> Error {
     Error::damaged("ZIP", error)
 }
 
-fn is_not_data(error: &Error) -> bool {
-    match error {
-        Error::Member { cause, .. } => is_not_data(cause),
-        _ => matches!(
-            error,
-            Error::NotData(_) | Error::WebPage | Error::NoRecords | Error::TopoJson | Error::Empty
-        ),
+/// Whether the member at `path` was refused for being something other than data, not for damage.
+fn may_skip(path: &str, refusal: &Error) -> bool {
+    match refusal {
+        Error::Member { path, cause } => may_skip(path, cause),
+        // The document of a KMZ may be an index of the layers beside it.
+        Error::OnlyLinks => true,
+        Error::NotData(_) | Error::WebPage | Error::NoRecords | Error::TopoJson | Error::Empty => {
+            !DATA.is_match(path)
+        }
+        _ => false,
     }
 }
 
@@ -213,4 +218,71 @@ fn add_once(tables: &mut Vec<Table>, table: Table) {
 fn layer_name(table: &Table) -> Option<&str> {
     let file = table.names.first()?.rsplit('/').next()?;
     Some(file.rsplit_once('.').map_or(file, |(stem, _)| stem))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::import::formats::Options;
+    use crate::import::formats::testing::{assert_refused, cp932, dbf, lines, shp, table, zip};
+
+    const CSV: &[u8] = b"a,b\n1,2\n";
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn only_the_data_is_taken_from_an_archive() {
+        let table = table(zip(&[
+            ("__MACOSX/._a.csv", b"\0\x05\x16\x07"),
+            ("README.txt", CSV),
+            ("notes.txt", b"Made in 2024.\nAsk us, please.\n"),
+            ("KS-META.xml", b"<?xml version='1.0'?><MD_Metadata/>"),
+            ("map.pdf", b"%PDF-1.7"),
+            ("data/a.csv.gz", &gzip(CSV)),
+        ]));
+        assert_eq!(table.names, ["data/a.csv.gz"]);
+        assert_eq!(table.format, "CSV, UTF-8, gzip, ZIP");
+    }
+
+    #[test]
+    fn a_member_name_may_be_cp932() {
+        let mut bytes = zip(&[("XXXX.csv", CSV)]);
+        while let Some(at) = bytes.windows(4).position(|window| window == b"XXXX") {
+            bytes[at..at + 4].copy_from_slice(&cp932("表紙"));
+        }
+        assert_eq!(table(bytes).names, ["表紙.csv"]);
+    }
+
+    #[test]
+    fn damage_anywhere_fails_the_file() {
+        assert_refused(
+            zip(&[("a.csv", CSV), ("b.geojson", b"<html>")]),
+            "b.geojson: this is an HTML",
+        );
+        assert_refused(&zip(&[("a.csv", CSV)])[..50], "cut short");
+        assert_refused(&gzip(CSV)[..20], "cut short");
+    }
+
+    #[test]
+    fn a_layer_in_two_formats_is_given_once() {
+        let geojson = br#"{"type": "Feature", "properties": {"long_column_name": 1}}"#;
+        let dbf = dbf(b"long_colum", b'N', &[b"1"]);
+        let both = zip(&[("a.shp", &shp(0.0, 0.0)), ("a.dbf", &dbf), ("json/a.geojson", geojson)]);
+        assert_eq!(lines(&table(both)), ["long_column_name", "1"]);
+    }
+
+    #[test]
+    fn unpacking_is_limited_in_size_and_depth() {
+        for packed in [gzip(CSV), zip(&[("a.csv", CSV)])] {
+            let mut reader = Reader { options: &Options::default(), bytes_left: 7, depth: 0 };
+            assert!(matches!(reader.read(&packed, &[]), Err(Error::TooLarge)));
+        }
+        assert_refused((0..5).fold(CSV.to_vec(), |bytes, _| gzip(&bytes)), "levels of archives");
+    }
 }

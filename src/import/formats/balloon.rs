@@ -85,3 +85,23 @@ fn entity(name: &str) -> Option<char> {
         }),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_and_tables_become_fields() {
+        let fields = vec![("住所".into(), "A&B".into()), ("開設".into(), "9:00".into())];
+        let lines = "<b>住所</b>：A&amp;B<br>開設: 9:00<br/>10:00 に給水";
+        assert_eq!(split(lines), (fields.clone(), "10:00 に給水".into()));
+        let table = "<tr><th>住所</th><td>A&amp;B</td></tr><tr><td>開設</td><td>9:00</td></tr>";
+        assert_eq!(split(table), (fields, String::new()));
+    }
+
+    #[test]
+    fn a_remark_stays_a_description() {
+        assert_eq!(split("注意: 停電中"), (vec![], "注意: 停電中".into()));
+        assert!(!only_repeats("人数: 20<br>停電中", &[("人数".into(), "20".into())]));
+    }
+}

@@ -109,3 +109,24 @@ fn cell(kind: u8, text: String) -> String {
         _ => text,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::dbf;
+
+    #[test]
+    fn values_lose_the_padding_of_their_type() {
+        let cases = [
+            (b'N', "  12.5000", "12.5"),
+            (b'N', "*****", ""),
+            (b'L', "T", "true"),
+            (b'D', "20240109", "2024-01-09"),
+            (b'C', "七尾市立山王小学校", "七尾市立山王"),
+        ];
+        for (kind, stored, shown) in cases {
+            let table = read(&dbf(b"a", kind, &[stored.as_bytes()]), None).unwrap();
+            assert_eq!(&table.records[0].as_ref().unwrap()[0], shown);
+        }
+    }
+}

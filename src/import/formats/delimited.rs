@@ -98,3 +98,30 @@ fn has_open_quote(record: &[u8], delimiter: u8) -> bool {
     }
     false
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::import::formats::testing::{assert_refused, lines, table};
+
+    #[test]
+    fn the_delimiter_is_found_below_a_title() {
+        assert_eq!(lines(&table("a, b\nx\ty\n1,5\t2\n3\t4")), ["a, b", "x|y", "1,5|2", "3|4"]);
+        assert_eq!(lines(&table("x;y\n1,5;2,5")), ["x|y", "1,5|2,5"]);
+        assert_eq!(lines(&table("sep=;\r\na,b;c")), ["a,b|c"]);
+    }
+
+    #[test]
+    fn rows_are_numbered_as_a_spreadsheet_shows_them() {
+        for ending in ["\n", "\r\n", "\r"] {
+            let table = table("\na,b\n\n\n\"c\nd\",e\n,\nf\n".replace('\n', ending));
+            assert_eq!(table.rows.iter().map(|row| row.number).collect::<Vec<_>>(), [2, 5, 7]);
+        }
+    }
+
+    #[test]
+    fn an_open_quote_does_not_swallow_rows() {
+        assert_refused("a,b\n\"c,d\ne,f\n", "row 2 opens a quotation mark");
+        assert_refused("a,b\n\"c,d\n\"e\",f\ng,h\n", "row 2 opens a quotation mark");
+        assert_eq!(lines(&table("a,5\" pipe\n\"b\"\"\",c\"")), ["a|5\" pipe", "b\"|c\""]);
+    }
+}

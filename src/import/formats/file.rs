@@ -63,3 +63,21 @@ fn load(path: &Path) -> Result<Vec<u8>, Error> {
     within_limit(bytes.len() as u64)?;
     Ok(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::shp;
+
+    #[test]
+    fn a_shapefile_brings_its_parts_and_a_wrong_path_is_explained() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name| folder.path().join(name);
+        fs::write(path("a.shp"), shp(0.0, 0.0)).unwrap();
+        fs::write(path("a.DBF"), [3]).unwrap();
+        assert_eq!(File::open(&path("a.shp")).unwrap().sidecars, [("dbf".into(), vec![3])]);
+        assert!(matches!(File::open(&path("a.DBF")), Err(Error::ShapefilePart)));
+        assert!(matches!(File::open(&path("b.shp")), Err(Error::Missing)));
+        assert!(matches!(File::open(folder.path()), Err(Error::Folder)));
+    }
+}

@@ -128,3 +128,42 @@ fn lines(stored: flatgeobuf::Geometry, coords: Vec<Coord>) -> Option<Vec<LineStr
     };
     ends.iter().map(line).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use flatgeobuf::FgbWriter;
+    use flatgeobuf::geozero::{ColumnValue, PropertyProcessor};
+
+    use super::*;
+    use crate::import::formats::testing::{lines, shape, table};
+
+    fn zone() -> Geometry {
+        geo::wkt!(POLYGON((0. 0., 9. 0., 0. 9., 0. 0.), (1. 1., 1. 2., 2. 1., 1. 1.))).into()
+    }
+
+    fn file() -> Vec<u8> {
+        let mut writer = FgbWriter::create("zones", GeometryType::Polygon).unwrap();
+        writer.add_column("note", ColumnType::String, |_, _| {});
+        writer.add_column("depth", ColumnType::Float, |_, _| {});
+        let depth = ColumnValue::Float(0.3);
+        writer
+            .add_feature_geom(zone(), |row| _ = row.property(1, "depth", &depth).unwrap())
+            .unwrap();
+        let mut bytes = Vec::new();
+        writer.write(&mut bytes).unwrap();
+        bytes
+    }
+
+    #[test]
+    fn nulls_and_holes_are_kept() {
+        let table = table(file());
+        assert_eq!(lines(&table), ["note|depth", "|0.3"]);
+        assert_eq!(shape(&table, 0), zone());
+    }
+
+    #[test]
+    fn a_file_cut_anywhere_is_refused() {
+        let bytes = file();
+        assert!((0..bytes.len()).all(|length| read(&bytes[..length]).is_err()));
+    }
+}

@@ -1,5 +1,8 @@
 //! Reads GeoJSON features.
 
+use std::sync::LazyLock;
+
+use regex::Regex;
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -7,6 +10,7 @@ use serde_json::value::RawValue;
 use super::json::{self, Object};
 use super::records::Records;
 use super::shape::{self, Shape};
+use super::signature::pattern;
 use super::{Error, guard};
 use crate::import::crs::Crs;
 use crate::import::table::Table;
@@ -45,7 +49,11 @@ pub fn read(features: &[&RawValue], collection: Option<&Object>) -> Result<Table
 }
 
 fn read_shape(geometry: &RawValue) -> Shape {
-    let parsed = serde_json::from_str::<geojson::Geometry>(geometry.get());
+    // Converters from CSV leave the coordinates in quotation marks.
+    static QUOTED: LazyLock<Regex> = LazyLock::new(|| pattern(r#""\s*(-?[0-9.]+)\s*""#));
+    let parse = |text: &str| serde_json::from_str::<geojson::Geometry>(text);
+    let parsed =
+        parse(geometry.get()).or_else(|_| parse(&QUOTED.replace_all(geometry.get(), "$1")));
     shape::checked(match parsed {
         // The conversion indexes positions without checking their length.
         Ok(parsed) => guard::contain(|| geo::Geometry::try_from(parsed).ok())
@@ -67,4 +75,50 @@ fn declared_crs(member: &Value) -> Option<Result<Crs, Error>> {
         .into_iter()
         .find(|name| !name.is_null())?;
     Some(name.as_str().map_or_else(|| name.to_string().parse(), str::parse).map_err(Error::Crs))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::import::formats::testing::{assert_refused, cp932, lines, shape, table};
+
+    const GYM: &str = r#"{"type": "Feature", "id": 7, "properties": {"名称": "体育館"}, "geometry": {"type": "Point", "coordinates": [137, 37, 5]}}"#;
+
+    fn collection(members: &str, features: &str) -> String {
+        format!(r#"{{"type": "FeatureCollection", {members} "features": [{features}]}}"#)
+    }
+
+    #[test]
+    fn features_are_read_alone_collected_or_by_the_line() {
+        for text in [GYM.to_owned(), collection("", GYM), format!("\x1e{GYM}\n{GYM}\n")] {
+            let table = table(cp932(&text));
+            assert_eq!(lines(&table)[..2], ["名称|id", "体育館|7"]);
+            assert_eq!(shape(&table, 0), geo::Point::new(137.0, 37.0).into());
+        }
+    }
+
+    #[test]
+    fn a_collection_gives_its_name_credit_and_system() {
+        let members =
+            r#""name": "n", "attribution": "a", "crs": {"properties": {"name": "EPSG:6675"}},"#;
+        let table = table(collection(members, GYM));
+        assert_eq!((table.names, table.attribution), (vec!["n".into()], Some("a".into())));
+        assert_eq!(table.crs.unwrap().to_string(), "EPSG:6675");
+        assert_refused(collection(r#""crs": {"type": "odd"},"#, GYM), "reference system");
+    }
+
+    #[test]
+    fn coordinates_may_be_quoted() {
+        let table = table(GYM.replace("[137, 37, 5]", r#"["137.5", "37"]"#));
+        assert_eq!(shape(&table, 0), geo::Point::new(137.5, 37.0).into());
+    }
+
+    #[test]
+    fn a_bad_geometry_spoils_only_its_row() {
+        for bad in ["[137]", "[null, null]", "[1e999, 0]"] {
+            let table =
+                table(collection("", &format!("{},{GYM}", GYM.replace("[137, 37, 5]", bad))));
+            assert!(matches!(table.rows[0].shape, Some(Err(_))), "{bad}");
+            assert!(matches!(table.rows[1].shape, Some(Ok(_))));
+        }
+    }
 }

@@ -19,6 +19,10 @@ impl From<rusqlite::Error> for Error {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Vec<Table>, Error> {
+    // SQLite would read the missing end of a page as zeros.
+    if !has_whole_pages(bytes) {
+        return Err(Error::damaged("GeoPackage", "its last page is incomplete"));
+    }
     // A folder, because SQLite may put a journal beside the file.
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("copy.gpkg");
@@ -44,6 +48,14 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Table>, Error> {
         return Err(Error::NotData("a GeoPackage without a table of features"));
     }
     layers.iter().map(|(name, has_shapes)| read_layer(&db, name, *has_shapes)).collect()
+}
+
+fn has_whole_pages(bytes: &[u8]) -> bool {
+    match bytes.get(16..18) {
+        Some([0, 1]) => bytes.len().is_multiple_of(1 << 16),
+        Some(&[high, low]) => bytes.len().is_multiple_of(u16::from_be_bytes([high, low]).into()),
+        _ => false,
+    }
 }
 
 fn has_table(db: &Connection, name: &str) -> rusqlite::Result<bool> {
@@ -116,4 +128,39 @@ fn read_shape(blob: &[u8]) -> Shape {
         _ => None,
     };
     shape::checked(body.and_then(wkb::read).ok_or_else(|| shape::UNREADABLE.to_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::{assert_refused, lines, shape, table};
+
+    fn database(sql: &str) -> Vec<u8> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        Connection::open(file.path()).unwrap().execute_batch(sql).unwrap();
+        fs::read(file.path()).unwrap()
+    }
+
+    #[test]
+    fn a_layer_has_its_columns_shapes_and_system() {
+        let table = table(database(
+        "CREATE TABLE gpkg_contents AS SELECT '避難所' table_name, 'features' data_type;
+         CREATE TABLE gpkg_geometry_columns AS SELECT '避難所' table_name, 'geom' column_name, 1 srs_id;
+         CREATE TABLE gpkg_spatial_ref_sys AS
+           SELECT 1 srs_id, 'EPSG' organization, 6675 organization_coordsys_id, '' definition;
+         CREATE TABLE 避難所 (fid INTEGER PRIMARY KEY, geom, name, flood BOOLEAN);
+         INSERT INTO 避難所 VALUES
+           (1, x'475000000000000100000000013ff00000000000004000000000000000', '体育館', 1);",
+    ));
+        assert_eq!(lines(&table), ["name|flood", "体育館|true"]);
+        assert_eq!(shape(&table, 0), geo::Point::new(1.0, 2.0).into());
+        assert_eq!(table.crs, Crs::plane_zone(7));
+    }
+
+    #[test]
+    fn another_database_or_part_of_one_is_refused() {
+        let bytes = database("CREATE TABLE a (b)");
+        assert_refused(&bytes, "not a GeoPackage");
+        assert_refused(&bytes[..bytes.len() - 1], "cut short");
+    }
 }

@@ -108,3 +108,30 @@ pub fn set(key: &str, value: &Value, into: &mut Records) -> Result<(), Error> {
         Value::Bool(_) | Value::Array(_) => into.set(key, &value.to_string()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::import::formats::testing::{assert_refused, lines, table};
+
+    #[test]
+    fn the_largest_list_in_a_wrapper_is_flattened() {
+        let text = r#"{"links": [{"a": 1}], "result": {"items": [
+        {"z": 3.0, "a": {"b": {"c": true}}}, {"z": null, "path": [1, 2]}]}}"#;
+        assert_eq!(lines(&table(text)), ["z|a.b.c|path", "3|true", "||[1,2]"]);
+    }
+
+    #[test]
+    fn an_empty_list_is_a_table_without_rows() {
+        for text in ["[]", r#"{"items": []}"#, r#"{"type": "FeatureCollection", "features": []}"#] {
+            assert!(table(text).rows.is_empty());
+        }
+    }
+
+    #[test]
+    fn other_json_is_refused() {
+        assert_refused(r#"{"type": "Topology", "arcs": []}"#, "TopoJSON");
+        assert_refused(r#"{"error": "busy"}"#, "list of records");
+        assert_refused(r#"[{"a": 1}, {"a""#, "cut short");
+        assert_refused("[".repeat(100_000), "cut short");
+    }
+}

@@ -25,7 +25,7 @@ pub fn read(text: &str) -> Result<Vec<Table>, Error> {
     }
     if folders.is_empty() {
         if document.descendants().any(|node| node.has_tag_name("NetworkLink")) {
-            return Err(Error::NotData("KML that only links to its data elsewhere"));
+            return Err(Error::OnlyLinks);
         }
         return Ok(vec![Records::default().into_table("KML")]);
     }
@@ -135,4 +135,49 @@ fn text(node: Node) -> String {
         _ => node.text().filter(|_| node.is_text()),
     });
     pieces.collect::<String>().trim().to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::import::formats::testing::{assert_refused, lines, shape, table, tables, zip};
+
+    const MAP: &str = r#"<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>地図</name>
+    <Folder><name>避難所</name><Placemark id="a1"><name>体育館</name>
+      <description><![CDATA[人数: 20<br>]]></description>
+      <ExtendedData><Data name="人数"><value>20</value></Data></ExtendedData>
+      <Point><coordinates> 137, 37,0 </coordinates></Point></Placemark></Folder>
+    <Folder><name>道路</name><Placemark><MultiGeometry>
+      <LineString><coordinates>1,2 3,4</coordinates></LineString>
+    </MultiGeometry></Placemark></Folder></Document></kml>"#;
+
+    #[test]
+    fn each_folder_is_a_table() {
+        for tables in [tables(MAP), tables(zip(&[("doc.kml", MAP.as_bytes())]))] {
+            assert_eq!(tables[0].names, ["地図", "避難所"]);
+            assert_eq!(lines(&tables[0]), ["name|description|人数|id", "体育館||20|a1"]);
+            assert_eq!(shape(&tables[0], 0), geo::Point::new(137.0, 37.0).into());
+            assert_eq!(shape(&tables[1], 0), geo::wkt!(MULTILINESTRING((1. 2., 3. 4.))).into());
+        }
+    }
+
+    #[test]
+    fn a_link_is_not_followed_but_layers_beside_it_are_read() {
+        let index = b"<kml><NetworkLink/></kml>";
+        assert_refused(zip(&[("doc.kml", index)]), "only links");
+        assert_eq!(tables(zip(&[("doc.kml", index), ("layers/a.kml", MAP.as_bytes())])).len(), 2);
+    }
+
+    #[test]
+    fn a_position_that_is_not_finite_spoils_its_row() {
+        let point = "<Point><coordinates>NaN,37</coordinates></Point>";
+        let table = table(format!("<kml><Placemark>{point}</Placemark></kml>"));
+        assert!(matches!(table.rows[0].shape, Some(Err(_))));
+    }
+
+    #[test]
+    fn entities_and_deep_nesting_are_refused() {
+        assert_refused(r#"<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>"#, "DTD");
+        let (open, close) = ("<Folder>".repeat(50_000), "</Folder>".repeat(50_000));
+        assert_refused(format!("<kml>{open}{close}</kml>"), "levels");
+    }
 }

@@ -18,6 +18,8 @@ mod records;
 mod shape;
 mod shapefile;
 mod signature;
+#[cfg(test)]
+mod testing;
 mod text;
 mod wkb;
 mod workbook;

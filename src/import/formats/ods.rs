@@ -57,3 +57,36 @@ pub fn time_of_day(duration: &str) -> Option<String> {
     let (hours, rest) = duration.strip_prefix("PT")?.split_once('H')?;
     Some(format!("{hours:0>2}:{:0>2}", rest.split_once('M')?.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::{assert_refused, lines, table, zip};
+
+    fn workbook(row: &str, cell: &str) -> Vec<u8> {
+        let content = format!(
+            r#"<office:document-content xmlns:office="o" xmlns:table="{TABLE}">
+        <table:table table:name="a"><table:table-row {row}><table:table-cell {cell} office:value="1"/><table:covered-table-cell/><table:table-cell office:value="2"/></table:table-row></table:table>
+        </office:document-content>"#
+        );
+        zip(&[
+            ("mimetype", b"application/vnd.oasis.opendocument.spreadsheet"),
+            ("META-INF/manifest.xml", b"<manifest/>"),
+            ("content.xml", content.as_bytes()),
+        ])
+    }
+
+    #[test]
+    fn a_merged_cell_fills_its_area() {
+        assert_eq!(lines(&table(workbook("", r#"table:number-columns-spanned="2""#))), ["1|1|2"]);
+    }
+
+    #[test]
+    fn a_value_repeated_without_end_is_refused() {
+        let rows = r#"table:number-rows-repeated="1000000""#;
+        assert_refused(
+            workbook(rows, r#"table:number-columns-repeated="9000""#),
+            "cells in a sheet",
+        );
+    }
+}

@@ -53,3 +53,25 @@ fn shapes(shp: &[u8], shx: Option<&[u8]>) -> Result<Vec<Shape>, shapefile::Error
     }
     Ok(shapes)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::import::formats::testing::*;
+
+    #[test]
+    fn the_parts_are_joined() {
+        let dbf = dbf(&cp932("名称"), b'C', &[&cp932("中央体育館")]);
+        let prj = br#"GEOGCS["GCS_Tokyo",DATUM["D_Tokyo"]]"#;
+        let table = table(zip(&[("a.shp", &shp(137.0, 37.0)), ("A.DBF", &dbf), ("a.prj", prj)]));
+        assert_eq!(lines(&table), ["名称", "中央体育館"]);
+        assert_eq!(shape(&table, 0), geo::Point::new(137.0, 37.0).into());
+        assert_eq!(table.crs, Some(super::Crs::TOKYO));
+    }
+
+    #[test]
+    fn a_missing_or_mismatched_dbf_is_refused() {
+        assert_refused(shp(0.0, 0.0), "no .dbf");
+        let dbf = dbf(b"a", b'C', &[b"1", b"2"]);
+        assert_refused(zip(&[("a.shp", &shp(0.0, 0.0)), ("a.dbf", &dbf)]), "but 2 records");
+    }
+}

@@ -84,3 +84,26 @@ impl Syntax {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::assert_refused;
+
+    #[test]
+    fn what_is_not_data_is_refused_by_name() {
+        assert_refused("\n<HTML><BODY>Loading</BODY></HTML>", "HTML page");
+        assert_refused("<?xml version='1.0'?><!-- x --><!DOCTYPE html>", "HTML page");
+        assert_refused("<?xml version='1.0'?><alert/>", "XML other than KML");
+        assert_refused("%PDF-1.7", "PDF");
+        assert_refused((0..=255).collect::<Vec<u8>>(), "binary data");
+        assert_refused(" \r\n", "empty");
+    }
+
+    #[test]
+    fn a_title_in_brackets_is_still_delimited_text() {
+        for title in ["[避難所]", "[2024] 一覧", "<避難所>", "{一覧}"] {
+            assert_eq!(Syntax::of(title), Syntax::Delimited, "{title}");
+        }
+    }
+}

@@ -106,3 +106,42 @@ fn is_binary(text: &str) -> bool {
     let controls = text.matches(|c| matches!(c, '\0'..='\x08' | '\x0e'..='\x1d')).count();
     controls > 1 && controls * 50 > text.chars().count()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::formats::testing::{assert_refused, cp932};
+
+    const TEXT: &str = "名称,住所\n七尾市立山王小学校,石川県七尾市\n";
+
+    #[test]
+    fn japanese_encodings_are_told_apart() {
+        let little: Vec<_> = TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<_> = TEXT.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let marked = [&b"\xff\xfe"[..], &little].concat();
+        for bytes in [TEXT.into(), cp932(TEXT), EUC_JP.encode(TEXT).0.into(), little, big, marked] {
+            assert_eq!(decode(&bytes, None).unwrap().0, TEXT);
+        }
+    }
+
+    #[test]
+    fn half_width_kana_and_vendor_characters_are_cp932() {
+        for text in ["ﾒｲｼｮｳ,ｼﾞｭｳｼｮ\nﾅﾅｵｼ,ｲｼｶﾜｹﾝ\n", "名称,備考\n髙﨑①,㈱\n"]
+        {
+            assert_eq!(decode(&cp932(text), None).unwrap().0, text);
+        }
+    }
+
+    #[test]
+    fn a_damaged_byte_is_reported_in_the_encoding_of_the_rest() {
+        assert_refused([TEXT.as_bytes(), b"\xff,a"].concat(), "line 3 is not valid UTF-8");
+        assert_refused([&cp932(TEXT)[..], b"\xff,a"].concat(), "line 3 is not valid CP932");
+    }
+
+    #[test]
+    fn a_chosen_encoding_replaces_detection() {
+        assert_eq!(decode(b"caf\xe9", encoding_named("latin1")).unwrap().0, "café");
+        assert_eq!(encoding_named("CP932"), Some(SHIFT_JIS));
+        assert_eq!(encoding_named("klingon"), None);
+    }
+}

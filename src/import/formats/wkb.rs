@@ -60,3 +60,14 @@ impl Parser<'_> {
         Some(bytes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_huge_count_or_endless_nesting_is_unreadable() {
+        assert_eq!(read(&[1, 2, 0, 0, 0, 255, 255, 255, 255]), None);
+        assert_eq!(read(&[1, 7, 0, 0, 0, 1, 0, 0, 0].repeat(100_000)), None);
+    }
+}

@@ -18,7 +18,7 @@ pub const TOO_MANY_CELLS: Error = Error::TooMany { limit: MAX_CELLS, what: "cell
 pub fn read_xlsx(bytes: &[u8]) -> Result<Vec<Table>, Error> {
     let damaged = |error| Error::damaged("workbook", error);
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let names = visible_sheets(&book);
+    let names = visible_sheets(&book)?;
     let read_sheet = |name: String| {
         let merged = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
         // Cell by cell, since a range would allocate the whole rectangle around a stray value.
@@ -50,7 +50,7 @@ pub fn read_xls(bytes: &[u8]) -> Result<Vec<Table>, Error> {
         }
         Err(error) => return Err(damaged(error)),
     };
-    let names = visible_sheets(&book);
+    let names = visible_sheets(&book)?;
     let read_sheet = |name: String| {
         let merged = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
         Grid::of(&book.worksheet_range(&name).map_err(damaged)?)?.into_table(name, &merged, "XLS")
@@ -63,7 +63,7 @@ pub fn read_ods(bytes: &[u8], content: &[u8]) -> Result<Vec<Table>, Error> {
     let damaged = |error| Error::damaged("workbook", error);
     let mut merged = ods::merged_cells(content)?;
     let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
-    let names = visible_sheets(&book);
+    let names = visible_sheets(&book)?;
     let read_sheet = |name: String| {
         let merged = merged.remove(&name).unwrap_or_default();
         Grid::of(&book.worksheet_range(&name).map_err(damaged)?)?.into_table(name, &merged, "ODS")
@@ -71,12 +71,17 @@ pub fn read_ods(bytes: &[u8], content: &[u8]) -> Result<Vec<Table>, Error> {
     names.into_iter().map(read_sheet).collect()
 }
 
-fn visible_sheets<'a>(book: &impl Reader<Cursor<&'a [u8]>>) -> Vec<String> {
-    book.sheets_metadata()
+fn visible_sheets<'a>(book: &impl Reader<Cursor<&'a [u8]>>) -> Result<Vec<String>, Error> {
+    let names: Vec<_> = book
+        .sheets_metadata()
         .iter()
         .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
         .map(|sheet| sheet.name.clone())
-        .collect()
+        .collect();
+    if names.is_empty() {
+        return Err(Error::NotData("a workbook without a visible sheet"));
+    }
+    Ok(names)
 }
 
 /// The rows of a sheet that hold something, by their index from 0.
@@ -177,5 +182,38 @@ fn date_and_time(time: &ExcelDateTime) -> String {
         (year, month, day, hour, minute, second, _) => {
             format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rust_xlsxwriter::{Format, Workbook};
+
+    use crate::import::formats::testing::{lines, table};
+
+    #[test]
+    fn a_visible_sheet_reads_as_it_is_shown() {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet().set_name("一覧").unwrap();
+        sheet.merge_range(1, 1, 2, 2, "災害", &Format::new()).unwrap();
+        sheet.write(2, 3, 120.0).unwrap().write(2, 4, 0.1 + 0.2).unwrap();
+        let date = Format::new().set_num_format("yyyy/m/d h:mm");
+        for (column, days) in (0..).zip([45_300.0, 45_300.75, 0.25]) {
+            sheet.write_with_format(3, column, days, &date).unwrap();
+        }
+        book.add_worksheet().set_hidden(true).write(0, 0, "hidden").unwrap();
+        let table = table(book.save_to_buffer().unwrap());
+        assert_eq!(
+            lines(&table),
+            ["|災害|災害", "|災害|災害|120|0.3", "2024-01-09|2024-01-09 18:00:00|06:00"]
+        );
+        assert_eq!((table.names, table.rows[0].number), (vec!["一覧".into()], 2));
+    }
+
+    #[test]
+    fn a_stray_cell_in_the_far_corner_costs_one_row() {
+        let mut book = Workbook::new();
+        book.add_worksheet().write(0, 0, "a").unwrap().write(1_048_575, 16_383, "b").unwrap();
+        assert_eq!(table(book.save_to_buffer().unwrap()).rows.len(), 2);
     }
 }
