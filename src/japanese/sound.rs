@@ -1,0 +1,192 @@
+//! Reduces kana and romaji to one spelling of their sound.
+//!
+//! The spelling is Kunrei romaji without what people disagree on or leave out: long vowels,
+//! doubled consonants, and the voicing that a word takes on in a compound (かわ, がわ).
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::fold;
+
+/// The consonant of each row of kana, with its five vowels in order.
+const ROWS: [(&str, &str); 17] = [
+    ("", "あいうえお"),
+    ("", "ぁぃぅぇぉ"),
+    ("k", "かきくけこ"),
+    ("k", "がぎぐげご"),
+    ("s", "さしすせそ"),
+    ("s", "ざじずぜぞ"),
+    ("s", "・ぢづ・・"),
+    ("t", "たちつてと"),
+    ("t", "だ・・でど"),
+    ("n", "なにぬねの"),
+    ("h", "はひふへほ"),
+    ("h", "ばびぶべぼ"),
+    ("h", "ぱぴぷぺぽ"),
+    ("m", "まみむめも"),
+    ("y", "や・ゆ・よ"),
+    ("r", "らりるれろ"),
+    ("", "・ゐ・ゑを"),
+];
+
+/// Hepburn and keyboard spellings, and the Kunrei that replaces each. Longer ones come first.
+const ROMAJI: [(&str, &str); 23] = [
+    ("tchi", "ti"),
+    ("tch", "ty"),
+    ("shi", "si"),
+    ("chi", "ti"),
+    ("tsu", "tu"),
+    ("dzu", "su"),
+    ("sh", "sy"),
+    ("ch", "ty"),
+    ("ji", "si"),
+    ("jy", "sy"),
+    ("j", "sy"),
+    ("du", "su"),
+    ("mb", "nh"),
+    ("mp", "nh"),
+    ("mm", "nm"),
+    ("wo", "o"),
+    ("f", "h"),
+    ("g", "k"),
+    ("z", "s"),
+    ("d", "t"),
+    ("b", "h"),
+    ("p", "h"),
+    ("v", "h"),
+];
+
+/// The sound of `text`, or `None` if it holds anything but kana, romaji, digits and punctuation.
+pub fn sound_of(text: &str) -> Option<String> {
+    Some(shorten(&spell(text)?))
+}
+
+/// Spells `text` out in full, so that the spellings of two words can be joined and then
+/// [shortened](shorten).
+pub fn spell(text: &str) -> Option<String> {
+    let folded = fold(text);
+    let mut out = String::with_capacity(folded.len());
+    let mut romaji = String::new();
+    for c in folded.chars().filter(|c| c.is_alphanumeric()) {
+        // ō and ô decompose into a plain letter and a mark.
+        if let Some(letter) = c.nfd().next().filter(char::is_ascii_alphanumeric) {
+            romaji.push(letter);
+        } else {
+            push_romaji(&mut out, &std::mem::take(&mut romaji));
+            push_kana(&mut out, c)?;
+        }
+    }
+    push_romaji(&mut out, &romaji);
+    Some(out)
+}
+
+fn push_kana(out: &mut String, kana: char) -> Option<()> {
+    match kana {
+        'っ' => {}
+        'ん' => out.push('n'),
+        'わ' | 'ゎ' => out.push_str("wa"),
+        'ゔ' => out.push_str("hu"),
+        'ゃ' | 'ゅ' | 'ょ' => {
+            if out.ends_with(['i', 'e']) {
+                out.pop();
+            }
+            out.push_str(if kana == 'ゃ' {
+                "ya"
+            } else if kana == 'ゅ' {
+                "yu"
+            } else {
+                "yo"
+            });
+        }
+        _ => {
+            let (consonant, vowel) = ROWS.iter().find_map(|(consonant, row)| {
+                row.chars()
+                    .zip("aiueo".chars())
+                    .find(|(c, _)| *c == kana)
+                    .map(|(_, vowel)| (consonant, vowel))
+            })?;
+            if "ぁぃぅぇぉ".contains(kana) && out.ends_with(['u', 'e', 'i']) {
+                out.pop();
+            }
+            out.push_str(consonant);
+            out.push(vowel);
+        }
+    }
+    Some(())
+}
+
+fn push_romaji(out: &mut String, mut romaji: &str) {
+    while !romaji.is_empty() {
+        // The h of Ohno and Katoh only lengthens the vowel.
+        if let Some(rest) = romaji
+            .strip_prefix("oh")
+            .filter(|rest| !rest.starts_with(['a', 'i', 'u', 'e', 'o', 'y']))
+        {
+            out.push('o');
+            romaji = rest;
+        } else if let Some((rest, kunrei)) =
+            ROMAJI.iter().find_map(|(from, to)| Some((romaji.strip_prefix(from)?, to)))
+        {
+            out.push_str(kunrei);
+            romaji = rest;
+        } else {
+            let mut letters = romaji.chars();
+            out.extend(letters.next());
+            romaji = letters.as_str();
+        }
+    }
+}
+
+/// Whether `letter` only lengthens or doubles the letter before it.
+pub fn prolongs(previous: u8, letter: u8) -> bool {
+    (previous == letter && !letter.is_ascii_digit())
+        || matches!((previous, letter), (b'o', b'u') | (b'e', b'i'))
+}
+
+/// Drops long vowels and doubled consonants from a [spelling](spell).
+pub fn shorten(spelling: &str) -> String {
+    let mut out = String::with_capacity(spelling.len());
+    for letter in spelling.bytes() {
+        if !out.bytes().next_back().is_some_and(|previous| prolongs(previous, letter)) {
+            out.push(char::from(letter));
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn kana_hepburn_and_kunrei_share_a_sound() {
+        let groups: &[&[&str]] = &[
+            &[
+                "かわいしょうがっこう",
+                "カワイショウガッコウ",
+                "ｶﾜｲｼｮｳｶﾞｯｺｳ",
+                "kawai shogakko",
+                "Kawai Shōgakkō",
+                "kawaisyougakkou",
+            ],
+            &["ちゅうおうこうみんかん", "chuo kominkan", "tyuuoukouminnkann"],
+            &["しんばし", "shimbashi", "sinbasi"],
+            &["ふじつか", "fujitsuka", "huzituka"],
+            &["おおのちょう", "Ohno-cho", "ônotyô"],
+            &["コミュニティセンター", "komyuniti senta"],
+            &["はっちょうぼり", "hatchobori"],
+            &["ぬまづ", "numazu", "numadu"],
+            &["じょうほく", "johoku", "zyouhoku"],
+        ];
+        for group in groups {
+            assert!(sound_of(group[0]).is_some());
+            for spelling in *group {
+                assert_eq!(sound_of(spelling), sound_of(group[0]), "{spelling}");
+            }
+        }
+    }
+
+    #[test]
+    fn kanji_have_no_sound_of_their_own() {
+        assert_eq!(sound_of("河井しょう"), None);
+    }
+}

@@ -1,0 +1,39 @@
+//! What hinan knows about: facilities, obstacles on roads, reports, vehicles and the filter.
+//! Nothing here does I/O.
+
+mod change;
+mod codes;
+mod collection;
+mod facility;
+mod facts;
+mod filter;
+pub mod geometry;
+mod id;
+mod listing;
+mod obstacle;
+mod params;
+mod property;
+mod record;
+mod report;
+mod time;
+mod value;
+mod vehicle;
+
+pub use change::{Change, Content, Load};
+pub use codes::{
+    Code, CodeSet, Crowding, Damage, Hazard, Kind, LargeVehicle, Passage, Precision, Status, Usable,
+};
+pub use collection::{Class, Collection};
+pub use facility::{Facility, Marks};
+pub use facts::Facts;
+pub use filter::Filter;
+pub use id::{Id, PublicId, derive_id, national_place_of};
+pub use listing::{Details, Edit, Listing, Source};
+pub use obstacle::{Limits, Obstacle};
+pub use params::{BadParam, Params};
+pub use property::{Property, Type};
+pub use record::{Dossier, Listed, Record, State, Subject};
+pub use report::Report;
+pub use time::{Clock, Time};
+pub use value::Value;
+pub use vehicle::Vehicle;

@@ -1,0 +1,58 @@
+//! Ranks the records that match some words, across collections.
+
+mod highlight;
+
+use std::sync::Arc;
+
+use geo::Coord;
+
+use crate::catalog::Selection;
+use crate::catalog::text::{Match, Strictness, Tier};
+use crate::model::{Record, geometry};
+pub use highlight::Highlight;
+
+pub struct Hit<'s> {
+    pub record: &'s Arc<Record>,
+    pub quality: Match,
+    /// From the position that the search preferred, if it had one.
+    pub distance_m: Option<f64>,
+}
+
+/// The best `limit` matches of the words that `selections` were made with. A better way of
+/// matching always wins; among equals, the nearer to `near`, or else the closer fit.
+pub fn search(selections: &[Selection], near: Option<Coord>, limit: usize) -> Vec<Hit<'_>> {
+    let find =
+        |strictness| selections.iter().flat_map(move |selection| selection.matches(strictness));
+    let mut found: Vec<_> = find(Strictness::Exact).collect();
+    if found.iter().all(|(_, quality)| quality.tier >= Tier::Scattered) {
+        let known: foldhash::HashSet<_> = found.iter().map(|(record, _)| record.id()).collect();
+        found
+            .extend(find(Strictness::Forgiving).filter(|(record, _)| !known.contains(record.id())));
+    }
+
+    // Only what can reach the top is worth measuring, or even looking at again.
+    if found.len() > limit {
+        let last = found.select_nth_unstable_by_key(limit, |(_, quality)| *quality).1.1;
+        found.retain(
+            |(_, quality)| {
+                if near.is_some() { quality.tier <= last.tier } else { *quality <= last }
+            },
+        );
+    }
+    let distance_m = |record: &Record| Some(geometry::distance_to_m(near?, record.geometry()?));
+    let mut hits: Vec<_> = found
+        .into_iter()
+        .map(|(record, quality)| Hit { record, quality, distance_m: distance_m(record) })
+        .collect();
+    let order = |a: &Hit, b: &Hit| {
+        let far = |hit: &Hit| hit.distance_m.unwrap_or(f64::INFINITY);
+        let by_fit = || a.quality.cmp(&b.quality).then_with(|| a.record.id().cmp(b.record.id()));
+        a.quality.tier.cmp(&b.quality.tier).then(far(a).total_cmp(&far(b))).then_with(by_fit)
+    };
+    if hits.len() > limit {
+        hits.select_nth_unstable_by(limit, order);
+        hits.truncate(limit);
+    }
+    hits.sort_unstable_by(order);
+    hits
+}

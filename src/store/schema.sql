@@ -1,0 +1,25 @@
+CREATE TABLE log (
+    seq INTEGER PRIMARY KEY AUTOINCREMENT,
+    written_at TEXT NOT NULL,
+    -- The token's name, or NULL for a command.
+    author TEXT,
+    -- For a load, the source whose earlier load it replaces.
+    source TEXT UNIQUE,
+    change TEXT NOT NULL
+) STRICT;
+
+-- The content of loads.
+CREATE TABLE parts (
+    seq INTEGER NOT NULL REFERENCES log ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    content TEXT NOT NULL,
+    PRIMARY KEY (seq, number)
+) STRICT;
+
+CREATE TABLE tokens (
+    name TEXT PRIMARY KEY,
+    sha256 BLOB NOT NULL UNIQUE,
+    role TEXT NOT NULL,
+    area TEXT,
+    created_at TEXT NOT NULL
+) STRICT;

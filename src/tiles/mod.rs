@@ -1,0 +1,85 @@
+//! Vector tiles: which records a tile holds, how they are drawn into it, and a cache.
+
+mod address;
+mod cache;
+mod cluster;
+mod encode;
+mod shape;
+
+pub use address::{Address, MAX_ZOOM};
+pub use cache::{Cache, Key, Rendered};
+
+use crate::catalog::Selection;
+use crate::model::{Class, Collection, Property};
+
+/// From this zoom every point is its own feature. Below it, points are clustered.
+pub const EVERY_POINT_FROM: u8 = 11;
+
+/// One layer of a tile.
+pub struct Layer<'a> {
+    pub collection: Collection,
+    pub selection: Selection,
+    /// `None` is the [usual](usual_properties) ones.
+    pub properties: Option<&'a [Property]>,
+}
+
+/// What a style or a filter needs.
+pub fn usual_properties(class: Class) -> &'static [Property] {
+    #[allow(clippy::enum_glob_use, reason = "these lists are nothing but properties")]
+    use Property::*;
+    match class {
+        Class::Facility => &[
+            Id,
+            Name,
+            Kind,
+            OtherKinds,
+            Flood,
+            Landslide,
+            StormSurge,
+            Earthquake,
+            Tsunami,
+            Fire,
+            InlandFlood,
+            Volcano,
+            Capacity,
+            Status,
+            Usable,
+            Vacancy,
+            Crowding,
+            LargeVehicle,
+            Precision,
+            StatusAt,
+        ],
+        Class::Restriction | Class::Bridge | Class::RoadDamage => &[
+            Id,
+            Name,
+            RouteName,
+            Passage,
+            MaxWeight,
+            MaxHeight,
+            MaxWidth,
+            MaxLength,
+            Active,
+            Damage,
+            InspectionGrade,
+            Precision,
+        ],
+        Class::EmergencyRoad => &[Id, Name, Level],
+        Class::HazardZone => &[Id, Name, Hazard, Level],
+    }
+}
+
+/// Draws `layers` into the tile at `address`. A tile with nothing in it has no bytes.
+pub fn render(address: Address, layers: &[Layer]) -> Result<Rendered, mvt::Error> {
+    let mut tile = mvt::Tile::new(address::EXTENT.unsigned_abs());
+    for layer in layers {
+        let drawn = encode::layer(tile.create_layer(layer.collection.name()), address, layer)?;
+        if drawn.num_features() > 0 {
+            tile.add_layer(drawn)?;
+        }
+    }
+    let timed = layers.iter().filter(|layer| layer.collection.class().is_obstacle());
+    let expires_at =
+        timed.filter_map(|layer| layer.selection.next_change(address.bounds_with_buffer())).min();
+    Ok(Rendered::new(&tile.to_bytes()?, expires_at))
+}
