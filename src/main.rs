@@ -5,6 +5,7 @@ mod catalog;
 mod import;
 mod japanese;
 mod model;
+mod places;
 mod search;
 mod store;
 mod tiles;

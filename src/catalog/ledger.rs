@@ -36,7 +36,12 @@ impl Ledger {
             open: HashMap::default(),
         };
         let has_load = changes.iter().any(|change| matches!(change, Change::Load(_)));
-        changes.into_iter().for_each(|change| draft.enter(change));
+        if !changes.iter().all(|change| matches!(change, Change::Report(_))) {
+            draft.next.gazetteer = Arc::default();
+        }
+        for change in changes {
+            draft.enter(change);
+        }
         let (mut next, touched) = draft.settle();
         if has_load {
             next.aliases = Arc::new(aliases(&next));
@@ -89,14 +94,14 @@ impl Draft<'_> {
         }
     }
 
-    fn load(&mut self, Load { source, content }: Load) {
+    fn load(&mut self, Load { source, mut content }: Load) {
         if self.next.source(&source.name).is_some() {
             self.withdraw(&source.name);
         }
         let mut counts = BTreeMap::new();
         let areas: foldhash::HashSet<_> =
             content.listings.iter().filter_map(|listing| listing.facts.municipality()).collect();
-        for listing in content.listings {
+        for listing in std::mem::take(&mut content.listings) {
             *counts.entry(listing.class).or_default() += 1;
             let listed = &mut self.dossier(&listing.id).listed;
             listed.insert(
@@ -104,8 +109,8 @@ impl Draft<'_> {
                 Listed { source: source.clone(), listing },
             );
         }
-        let loaded =
-            Loaded { source, counts, municipalities: areas.into_iter().map(Area::city).collect() };
+        let municipalities = areas.into_iter().map(Area::city).collect();
+        let loaded = Loaded { source, counts, municipalities, places: Arc::new(content) };
         Arc::make_mut(&mut self.next.sources).insert(loaded.source.name.clone(), loaded);
     }
 

@@ -13,13 +13,14 @@ mod sphere;
 pub mod text;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::japanese::area::Area;
-use crate::model::{Class, Collection, Filter, Id, Record, Source, Time};
+use crate::model::{Class, Collection, Content, Filter, Id, Record, Source, Time};
+use crate::places::Gazetteer;
 use layer::Layer;
 pub use ledger::{Ledger, Touched};
 pub use selection::Selection;
@@ -32,6 +33,8 @@ pub struct Catalog {
     sources: Arc<BTreeMap<Arc<str>, Loaded>>,
     /// The ids that later sources brought, and the ids that they resolve to.
     aliases: Arc<HashMap<Id, Id>>,
+    /// Made when first asked for, and shared for as long as only reports follow.
+    gazetteer: Arc<OnceLock<Gazetteer>>,
 }
 
 /// A source, and the extent of what it gave.
@@ -40,6 +43,8 @@ pub struct Loaded {
     pub source: Arc<Source>,
     pub counts: BTreeMap<Class, usize>,
     pub municipalities: BTreeSet<Area>,
+    /// Its towns and boundaries. Its listings are with their records.
+    pub places: Arc<Content>,
 }
 
 impl Catalog {
@@ -117,6 +122,18 @@ impl Catalog {
         self.sources()
             .filter(move |loaded| loaded.counts.contains_key(&class))
             .map(|loaded| &loaded.source)
+    }
+
+    pub fn gazetteer(&self) -> &Gazetteer {
+        self.gazetteer.get_or_init(|| {
+            let mut gazetteer = Gazetteer::default();
+            for loaded in self.sources() {
+                gazetteer.read(&loaded.places);
+            }
+            let facilities = self.records(Class::Facility);
+            gazetteer.learn(facilities.flat_map(|record| record.dossier.listings()));
+            gazetteer
+        })
     }
 
     /// The records of `collection` that pass `filter`.

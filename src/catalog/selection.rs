@@ -6,7 +6,7 @@ use geo::{Coord, Rect};
 
 use super::layer::Layer;
 use super::segment::{Segment, Slot};
-use super::text::{Match, Query, Strictness};
+use super::text::{Match, Pass, Query};
 use crate::model::{Filter, Precision, Record, State, Time, geometry};
 
 /// Holds on to its snapshot, so it can outlive the catalog that it came from.
@@ -32,10 +32,7 @@ impl Selection {
 
     fn admits(&self, segment: &Segment, slot: Slot) -> bool {
         self.admits_but_for_words(segment, slot)
-            && self
-                .words
-                .as_ref()
-                .is_none_or(|words| segment.text().grade(slot, words, Strictness::Exact).is_some())
+            && self.words.as_ref().is_none_or(|words| segment.text().admits(slot, words))
     }
 
     fn admits_but_for_words(&self, segment: &Segment, slot: Slot) -> bool {
@@ -56,7 +53,7 @@ impl Selection {
     /// The slots that pass, in order, found through whichever index narrows them.
     fn slots(&self, segment: &Segment) -> Vec<Slot> {
         let mut slots: Vec<_> = match (self.filter.bbox, &self.words) {
-            (_, Some(words)) => segment.text().candidates(words, Strictness::Exact),
+            (_, Some(words)) => segment.text().candidates(words, &Pass::OF_FILTER),
             (Some(bbox), None) => segment
                 .touching(bbox)
                 .map(|(slot, _)| slot)
@@ -173,13 +170,13 @@ impl Selection {
     }
 
     /// The records that match the filter's words, each with how well.
-    pub fn matches(&self, strictness: Strictness) -> impl Iterator<Item = (&Arc<Record>, Match)> {
+    pub fn matches(&self, pass: Pass) -> impl Iterator<Item = (&Arc<Record>, Match)> {
         self.words.iter().flat_map(move |words| {
             self.layer.segments.iter().flat_map(move |segment| {
-                let candidates = segment.text().candidates(words, strictness).into_iter();
+                let candidates = segment.text().candidates(words, &[pass]).into_iter();
                 let admitted = candidates.filter(|&slot| self.admits_but_for_words(segment, slot));
                 admitted.filter_map(move |slot| {
-                    Some((segment.record(slot), segment.text().grade(slot, words, strictness)?))
+                    Some((segment.record(slot), segment.text().grade(slot, words, pass)?))
                 })
             })
         })

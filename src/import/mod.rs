@@ -3,4 +3,6 @@
 pub mod crs;
 pub mod download;
 pub mod formats;
+pub mod place_list;
+pub mod readings;
 mod table;

@@ -20,7 +20,7 @@ fn is_numeral(c: char) -> bool {
 }
 
 /// Reads 二十四 or 二〇二四. What is not a well-formed number, such as 九九十, is `None`.
-fn parse_kanji_number(numerals: &[char]) -> Option<u32> {
+pub fn parse_kanji_number(numerals: &[char]) -> Option<u32> {
     if numerals.is_empty() {
         return None;
     }

@@ -2,10 +2,19 @@
 //!
 //! The spelling is Kunrei romaji without what people disagree on or leave out: long vowels,
 //! doubled consonants, and the voicing that a word takes on in a compound (かわ, がわ).
+//!
+//! A name that can be read in several ways is a *line* of such spellings. Spaces join its words,
+//! and `|` the ways to read a word, the likeliest first. One way may be parts joined by `+`, each
+//! with its own choices joined by `,`: 河井小学校 is `kawai|kawa,ka+i,sei syoukakou`.
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::fold;
+
+/// A word of a line that says that people also start the name here, after its founder.
+pub const NAME_STARTS: char = '^';
+/// Starts a line that is the sound of a place rather than of a name.
+pub const PLACE_LINE: char = '@';
 
 /// The consonant of each row of kana, with its five vowels in order.
 const ROWS: [(&str, &str); 17] = [
@@ -29,8 +38,14 @@ const ROWS: [(&str, &str); 17] = [
 ];
 
 /// Hepburn and keyboard spellings, and the Kunrei that replaces each. Longer ones come first.
-const ROMAJI: [(&str, &str); 23] = [
+const ROMAJI: [(&str, &str); 29] = [
     ("tchi", "ti"),
+    ("she", "se"),
+    ("che", "te"),
+    ("je", "se"),
+    ("cy", "ty"),
+    ("wi", "i"),
+    ("we", "e"),
     ("tch", "ty"),
     ("shi", "si"),
     ("chi", "ti"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Edit, Id, Listing, Report, Source};
+use super::{Boundary, Edit, Id, Listing, Report, Source, Town};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -34,19 +34,29 @@ pub struct Load {
 pub struct Content {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub listings: Vec<Arc<Listing>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub towns: Vec<Arc<Town>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub boundaries: Vec<Arc<Boundary>>,
 }
 
 impl Content {
     /// The content in pieces of a modest size, which [`Content::append`] joins again.
     pub fn parts(&self) -> Vec<Self> {
         const ITEMS_PER_PART: usize = 1000;
-        self.listings
-            .chunks(ITEMS_PER_PART)
-            .map(|listings| Self { listings: listings.to_vec() })
+        let listings = self.listings.chunks(ITEMS_PER_PART);
+        let towns = self.towns.chunks(ITEMS_PER_PART);
+        let boundaries = self.boundaries.chunks(ITEMS_PER_PART);
+        listings
+            .map(|part| Self { listings: part.to_vec(), ..Self::default() })
+            .chain(towns.map(|part| Self { towns: part.to_vec(), ..Self::default() }))
+            .chain(boundaries.map(|part| Self { boundaries: part.to_vec(), ..Self::default() }))
             .collect()
     }
 
     pub fn append(&mut self, mut part: Self) {
         self.listings.append(&mut part.listings);
+        self.towns.append(&mut part.towns);
+        self.boundaries.append(&mut part.boundaries);
     }
 }

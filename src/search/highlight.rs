@@ -18,10 +18,12 @@ impl<'r> Highlight<'r> {
     pub fn of(hit: &Hit<'r>, query: &str) -> Option<Self> {
         let tier = hit.quality.tier;
         let properties: &[Property] = match tier {
-            Tier::Address | Tier::StartOfLot => &[Property::Address, Property::Place],
+            Tier::Address | Tier::StartOfLot | Tier::PlaceReading | Tier::GuessAtAddress => {
+                &[Property::Address, Property::Place]
+            }
             _ => &[Property::Name, Property::RouteName, Property::NameEn],
         };
-        let is_written = !(Tier::WholeReading..=Tier::WithinReading).contains(&tier);
+        let is_written = !(Tier::WholeReading..=Tier::PlaceReading).contains(&tier);
         let query = fold(query);
         let texts = properties
             .iter()

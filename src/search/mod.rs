@@ -7,7 +7,7 @@ use std::sync::Arc;
 use geo::Coord;
 
 use crate::catalog::Selection;
-use crate::catalog::text::{Match, Strictness, Tier};
+use crate::catalog::text::{Match, Pass, Tier};
 use crate::model::{Record, geometry};
 pub use highlight::Highlight;
 
@@ -18,16 +18,23 @@ pub struct Hit<'s> {
     pub distance_m: Option<f64>,
 }
 
+type Found<'s> = (&'s Arc<Record>, Match);
+
 /// The best `limit` matches of the words that `selections` were made with. A better way of
 /// matching always wins; among equals, the nearer to `near`, or else the closer fit.
 pub fn search(selections: &[Selection], near: Option<Coord>, limit: usize) -> Vec<Hit<'_>> {
-    let find =
-        |strictness| selections.iter().flat_map(move |selection| selection.matches(strictness));
-    let mut found: Vec<_> = find(Strictness::Exact).collect();
-    if found.iter().all(|(_, quality)| quality.tier >= Tier::Scattered) {
-        let known: foldhash::HashSet<_> = found.iter().map(|(record, _)| record.id()).collect();
-        found
-            .extend(find(Strictness::Forgiving).filter(|(record, _)| !known.contains(record.id())));
+    let mut found = Vec::new();
+    for pass in [Pass::Written, Pass::Spoken, Pass::Guessed] {
+        let better =
+            |tier| found.iter().filter(|(_, quality): &&Found| quality.tier < tier).count();
+        let is_needed = match pass {
+            Pass::Written => true,
+            Pass::Spoken => better(Tier::WholeReading) < limit,
+            Pass::Guessed => better(Tier::Scattered) == 0,
+        };
+        if is_needed {
+            add(&mut found, selections.iter().flat_map(|selection| selection.matches(pass)));
+        }
     }
 
     // Only what can reach the top is worth measuring, or even looking at again.
@@ -55,4 +62,14 @@ pub fn search(selections: &[Selection], near: Option<Coord>, limit: usize) -> Ve
     }
     hits.sort_unstable_by(order);
     hits
+}
+
+/// Adds `more` matches, keeping the best of each record.
+fn add<'s>(found: &mut Vec<Found<'s>>, more: impl Iterator<Item = Found<'s>>) {
+    let known = found.len();
+    found.extend(more);
+    if known > 0 && found.len() > known {
+        found.sort_unstable_by_key(|&(record, quality)| (Arc::as_ptr(record), quality));
+        found.dedup_by_key(|(record, _)| Arc::as_ptr(record));
+    }
 }

@@ -1,9 +1,11 @@
 //! The folded texts by which a record can be found.
 
 use super::super::segment::Slot;
-use super::spoken;
+use super::side_by_side;
+use super::spoken::grams;
 use crate::japanese::area::Area;
-use crate::japanese::{canonical, fold, kanji_number, sound};
+use crate::japanese::sound::{self, NAME_STARTS};
+use crate::japanese::{canonical, fold, kanji_number, split_founder};
 use crate::model::{Property, Record};
 
 /// Each holds one spelling a line. A first line is the record's own, only folded.
@@ -11,60 +13,82 @@ use crate::model::{Property, Record};
 pub struct Keys<'k> {
     pub names: &'k str,
     pub places: &'k str,
-    /// In the notation of [`spoken`].
+    /// In the notation of [`sound`].
     pub sounds: &'k str,
 }
 
 impl Keys<'_> {
-    /// What tantivy indexes, joined by spaces.
-    pub fn grams(self) -> String {
-        let mut written: Vec<_> =
-            self.names.chars().chain(self.places.chars()).filter(|&c| c != '\n').collect();
+    /// Each character that is written, joined by spaces.
+    pub fn characters(self) -> String {
+        let mut written: Vec<_> = self.names.chars().chain(self.places.chars()).collect();
         written.sort_unstable();
         written.dedup();
-        let mut grams: String = written.into_iter().flat_map(|c| [c, ' ']).collect();
-        for gram in spoken::grams(self.sounds) {
-            grams.extend(gram.map(char::from).into_iter().chain([' ']));
-        }
-        grams
+        written.into_iter().flat_map(|c| [c, ' ']).collect()
+    }
+
+    /// Each gram of sound, joined by spaces.
+    pub fn sound_grams(self) -> String {
+        let grams = grams::of_lines(self.sounds).into_iter();
+        let bytes = grams.flat_map(|[a, b, c, d]| [a, b, c, d, b' ']);
+        String::from_utf8(bytes.collect()).unwrap_or_default()
     }
 }
 
-/// The keys of many records, end to end in one string.
-pub struct KeyStore {
+/// The keys of many records. They are kept in pages, so that they can be made side by side.
+pub struct KeyStore(Vec<Page>);
+
+const RECORDS_PER_PAGE: usize = 1024;
+
+/// Keys end to end in one string.
+struct Page {
     text: String,
     /// Where each record's names, places and sounds start, and then where the last ones end.
     starts: Vec<usize>,
 }
 
 impl KeyStore {
-    pub fn new<'r>(records: impl Iterator<Item = &'r Record>) -> Self {
-        let mut store = Self { text: String::new(), starts: vec![0] };
-        for record in records {
-            for lines in [names(record), places(record), sounds(record)] {
-                let mut seen: Vec<&str> = Vec::new();
-                for line in &lines {
-                    if !line.is_empty() && !seen.contains(&line.as_str()) {
-                        seen.push(line);
-                    }
-                }
-                store.text.push_str(&seen.join("\n"));
-                store.starts.push(store.text.len());
-            }
-        }
-        store.text.shrink_to_fit();
-        store
-    }
-
-    pub fn len(&self) -> usize {
-        self.starts.len() / 3
+    pub fn new(records: &[&Record]) -> Self {
+        let pages = |records: &[&Record]| records.chunks(RECORDS_PER_PAGE).map(Page::new).collect();
+        let (first, second) =
+            records.split_at(records.len() / RECORDS_PER_PAGE / 2 * RECORDS_PER_PAGE);
+        let (mut all, mut rest): (Vec<_>, Vec<_>) = side_by_side(|| pages(first), || pages(second));
+        all.append(&mut rest);
+        Self(all)
     }
 
     pub fn get(&self, slot: Slot) -> Keys<'_> {
-        let part = |index: usize| {
-            self.text
-                .get(self.starts[slot * 3 + index]..self.starts[slot * 3 + index + 1])
-                .unwrap_or_default()
+        self.0[slot / RECORDS_PER_PAGE].get(slot % RECORDS_PER_PAGE)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Keys<'_>> {
+        self.0.iter().flat_map(|page| (0..page.starts.len() / 3).map(|index| page.get(index)))
+    }
+}
+
+impl Page {
+    fn new(records: &[&Record]) -> Self {
+        let mut page = Self { text: String::new(), starts: vec![0] };
+        for lines in
+            records.iter().flat_map(|record| [names(record), places(record), sounds(record)])
+        {
+            let start = page.text.len();
+            for (index, line) in lines.iter().enumerate() {
+                if !line.is_empty() && !lines[..index].contains(line) {
+                    page.text.extend((page.text.len() > start).then_some('\n'));
+                    page.text.push_str(line);
+                }
+            }
+            page.starts.push(page.text.len());
+        }
+        page.text.shrink_to_fit();
+        page.starts.shrink_to_fit();
+        page
+    }
+
+    fn get(&self, index: usize) -> Keys<'_> {
+        let part = |part: usize| {
+            let at = index * 3 + part;
+            self.text.get(self.starts[at]..self.starts[at + 1]).unwrap_or_default()
         };
         Keys { names: part(0), places: part(1), sounds: part(2) }
     }
@@ -114,22 +138,14 @@ fn names(record: &Record) -> Vec<String> {
     {
         let folded = fold(name);
         let loose = loose(&folded);
-        let plain = without_founder(&loose).to_owned();
-        let short = short_forms(&plain);
+        let plain = split_founder(&loose, record.state.area).1.to_owned();
+        let mut short = short_forms(&plain);
+        if plain != loose {
+            short.extend(short_forms(&loose));
+        }
         lines.extend([folded, loose, plain].into_iter().chain(short));
     }
     lines
-}
-
-/// 輪島市立河井小学校 is 河井小学校 to everyone who lives there.
-fn without_founder(name: &str) -> &str {
-    let rest = name.match_indices('立').find_map(|(at, mark)| {
-        let founder = name.get(..at)?;
-        founder
-            .ends_with(['都', '道', '府', '県', '市', '区', '町', '村', '国', '私'])
-            .then(|| name.get(at + mark.len()..))?
-    });
-    rest.filter(|rest| rest.chars().count() > 3).unwrap_or(name)
 }
 
 /// What people call a school: 河井小, 輪島高校, and 三中 for 第三中学校.
@@ -177,5 +193,10 @@ fn sounds(record: &Record) -> Vec<String> {
         .into_iter()
         .flat_map(|property| texts(record, property))
         .filter_map(sound::spell);
+    // Published kana has no words, but the 立 that ends a founder is always りつ.
+    let has_founder = split_founder(record.name(), None).0.ends_with('立');
+    let published = published.map(|line| {
+        if has_founder { line.replacen("ritu", &format!("ritu {NAME_STARTS} "), 1) } else { line }
+    });
     published.chain(readings(record).flat_map(str::lines).map(str::to_owned)).collect()
 }

@@ -177,7 +177,7 @@ fn may_skip(path: &str, refusal: &Error) -> bool {
         Error::Member { path, cause } => may_skip(path, cause),
         // The document of a KMZ may be an index of the layers beside it.
         Error::OnlyLinks => true,
-        Error::NotData(_) | Error::WebPage | Error::NoRecords | Error::TopoJson | Error::Empty => {
+        Error::NotData(_) | Error::WebPage | Error::NoRecords | Error::Empty => {
             !DATA.is_match(path)
         }
         _ => false,

@@ -23,8 +23,6 @@ pub enum Error {
          GeoPackage or FlatGeobuf"
     )]
     NotData(&'static str),
-    #[error("this is TopoJSON, which cannot be imported; convert it to GeoJSON")]
-    TopoJson,
     #[error("this KML only links to its data; export the map again with the data in the file")]
     OnlyLinks,
     #[error("this JSON holds neither GeoJSON features nor a list of records")]

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use serde_json::{Deserializer, Map, Value};
 
 use super::records::Records;
-use super::{Error, geojson};
+use super::{Error, geojson, topojson};
 use crate::import::table::Table;
 
 /// How far into a wrapper the records are looked for.
@@ -42,7 +42,7 @@ pub fn read(text: &str) -> Result<Table, Error> {
         return read_list(&as_list(value).ok_or(Error::NoRecords)?, None);
     };
     if object.is("Topology") {
-        Err(Error::TopoJson)
+        topojson::read(value)
     } else if object.is("Feature") {
         geojson::read(&[value], Some(&object))
     } else if object.is("FeatureCollection") {

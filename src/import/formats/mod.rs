@@ -21,6 +21,7 @@ mod signature;
 #[cfg(test)]
 mod testing;
 mod text;
+mod topojson;
 mod wkb;
 mod workbook;
 
