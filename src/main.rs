@@ -2,12 +2,22 @@
 #![allow(dead_code, unused_imports)]
 
 mod catalog;
+mod cli;
+mod export;
+mod http;
 mod import;
 mod japanese;
 mod model;
 mod places;
 mod search;
+mod service;
 mod store;
 mod tiles;
 
-fn main() {}
+/// A catalog is millions of small allocations made on several threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

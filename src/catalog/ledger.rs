@@ -138,7 +138,7 @@ impl Draft<'_> {
             live.into_par_iter().map(|(id, dossier)| (id, Record::new(dossier, None))).collect();
         for (id, dossier) in gone {
             changes.push((id.clone(), None));
-            if dossier.deleted || !dossier.reports.is_empty() {
+            if dossier.deleted || dossier.edit.is_some() || !dossier.reports.is_empty() {
                 self.dormant.insert(id, dossier);
             }
         }

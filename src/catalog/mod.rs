@@ -153,12 +153,6 @@ impl Catalog {
 
 /// Puts every record in the state that the reports dated up to `at` give it.
 fn rewind(layer: &mut Layer, at: Time) {
-    let then = layer.reported_after(at).filter_map(|now| {
-        let mut then = Record::new(now.dossier.clone(), Some(at))?;
-        then.take_marks(
-            now.hazards_from.clone().zip(now.facility().map(|facility| facility.marks)),
-        );
-        Some(then)
-    });
+    let then = layer.reported_after(at).filter_map(|now| now.as_of(at));
     layer.restate(then.collect());
 }

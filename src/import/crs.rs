@@ -92,6 +92,10 @@ impl Crs {
             .ok_or_else(|| unknown(&format!("EPSG:{code}")))
     }
 
+    pub fn code(&self) -> u16 {
+        self.code
+    }
+
     /// Whether coordinates are in degrees rather than metres.
     pub fn is_geographic(&self) -> bool {
         self.geographic
@@ -151,6 +155,14 @@ impl Transform {
         proj4rs::transform::transform(from, to, &mut point).ok()?;
         let (x, y) = (point.0.to_degrees(), point.1.to_degrees());
         (x.is_finite() && y.is_finite()).then_some(Coord { x, y })
+    }
+
+    /// The easting and northing of `degrees`, for a system in metres.
+    pub fn invert(&self, degrees: Coord) -> Option<Coord> {
+        let (to, from) = self.0.as_deref()?;
+        let mut point = (degrees.x.to_radians(), degrees.y.to_radians(), 0.0);
+        proj4rs::transform::transform(from, to, &mut point).ok()?;
+        (point.0.is_finite() && point.1.is_finite()).then_some(Coord { x: point.0, y: point.1 })
     }
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CodeSet, Kind, Property};
+use super::{CodeSet, Kind, Property, Record};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -106,6 +106,11 @@ impl Class {
         }
     }
 
+    /// The property of the class that is called `name`.
+    pub fn property(self, name: &str) -> Result<Property, String> {
+        Property::among(name, &[self])
+    }
+
     /// The collection that holds every record of the class.
     pub fn collection(self) -> Collection {
         match self {
@@ -165,6 +170,19 @@ impl Collection {
         self.describe().1
     }
 
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Facilities => "Evacuation sites, shelters, water points and other facilities",
+            Self::Shelters => "Where one stays after a disaster",
+            Self::Sites => "Where one flees at once, designated hazard by hazard",
+            Self::Restrictions => "Closures and limits on roads",
+            Self::Bridges => "Bridges, with their limits, inspection grades and damage",
+            Self::RoadDamage => "Damage to roads",
+            Self::EmergencyRoads => "Designated emergency transport roads",
+            Self::HazardZones => "Areas at risk from a hazard, or struck by one",
+        }
+    }
+
     pub fn class(self) -> Class {
         self.describe().2
     }
@@ -176,6 +194,12 @@ impl Collection {
             Self::Sites => Some(Kind::SITES),
             _ => None,
         }
+    }
+
+    pub fn holds(self, record: &Record) -> bool {
+        let kinds = self.kinds().zip(record.facility());
+        record.class() == self.class()
+            && kinds.is_none_or(|(kinds, facility)| kinds.overlaps(facility.kinds))
     }
 
     /// The kind of a facility that is put in a view and names none.

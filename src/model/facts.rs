@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Class, Clock, Code, CodeSet, Hazard, Kind, Marks, Property, Time, Value};
+use super::{BadParam, Class, Clock, Code, CodeSet, Hazard, Kind, Marks, Property, Time, Value};
 use crate::japanese::area::Area;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,21 +21,29 @@ impl Facts {
     pub fn from_json(
         class: Class,
         members: &serde_json::Map<String, serde_json::Value>,
-    ) -> Result<Self, (String, String)> {
-        let stated =
-            || class.properties().iter().copied().filter(|property| !property.is_derived());
+    ) -> Result<Self, BadParam> {
+        Self::from_json_among(class, |property| !property.is_derived(), members)
+    }
+
+    /// Reads properties of `class`, and refuses any that is not `allowed`.
+    pub fn from_json_among(
+        class: Class,
+        allowed: fn(Property) -> bool,
+        members: &serde_json::Map<String, serde_json::Value>,
+    ) -> Result<Self, BadParam> {
+        let stated = || class.properties().iter().copied().filter(|&property| allowed(property));
         let mut facts = Self::default();
         for (name, json) in members {
             let Some(property) = stated().find(|property| property.name() == name) else {
                 let names: Vec<_> = stated().map(Property::name).collect();
-                return Err((
-                    name.clone(),
+                return Err(BadParam::new(
+                    name,
                     format!("not a property that can be set here; those are {}", names.join(", ")),
                 ));
             };
             facts.set(
                 property,
-                property.value_type().parse_json(json).map_err(|why| (name.clone(), why))?,
+                property.value_type().parse_json(json).map_err(|why| BadParam::new(name, why))?,
             );
         }
         Ok(facts)

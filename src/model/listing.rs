@@ -76,8 +76,11 @@ impl Listing {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Edit {
     pub listing: Arc<Listing>,
-    /// Whether it stands alone, rather than over what sources say.
+    /// Whether it stands in place of what sources say of the place, rather than over it. What
+    /// they say of the moment, such as that a road has opened, still counts.
     pub replaces: bool,
+    /// Whether staff made the record, so that it stands when no source lists it.
+    pub created: bool,
 }
 
 /// Items beyond the properties. They are kept as JSON text, since few are ever asked for.
@@ -96,6 +99,13 @@ impl Details {
             (!items.is_empty()).then(|| serde_json::value::to_raw_value(items).ok()).flatten()
         };
         Self { public: pack(public), private: pack(private) }
+    }
+
+    /// Sorts items that someone sent. Nothing is known of what they hold, so each is private
+    /// unless it is among those that are `public` already.
+    pub fn sent(items: Map<String, Json>, public: &Map<String, Json>) -> Self {
+        let (public, private) = items.into_iter().partition(|(key, _)| public.contains_key(key));
+        Self::new(&public, &private)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::codes::CodeList;
 use super::{
-    Code, Crowding, Damage, Hazard, Kind, LargeVehicle, Passage, Precision, Status, Usable,
+    Class, Code, Crowding, Damage, Hazard, Kind, LargeVehicle, Passage, Precision, Status, Usable,
 };
 
 /// What values a property takes.
@@ -119,6 +119,23 @@ impl Property {
         Self::Volcano,
     ];
 
+    /// The property of any of `classes` that is called `name`.
+    pub fn among(name: &str, classes: &[Class]) -> Result<Self, String> {
+        let all = || classes.iter().flat_map(|class| class.properties()).copied();
+        all().find(|property| property.name() == name).ok_or_else(|| {
+            let names: indexmap::IndexSet<_> = all().map(Self::name).collect();
+            format!("{name:?} is not one of {}", Vec::from_iter(names).join(", "))
+        })
+    }
+
+    /// The properties that `names` joins by commas, each once. The id and the geometry always
+    /// come, asked for or not.
+    pub fn parse_list(names: &str, classes: &[Class]) -> Result<Vec<Self>, String> {
+        let names = names.split(',').map(str::trim).filter(|&name| name != "geometry");
+        let each = ["id"].into_iter().chain(names).map(|name| Self::among(name, classes));
+        Ok(each.collect::<Result<indexmap::IndexSet<_>, _>>()?.into_iter().collect())
+    }
+
     pub fn mark_of(hazard: Hazard) -> Self {
         Self::MARKS[hazard.index()]
     }
@@ -139,6 +156,13 @@ impl Property {
                 | Self::Active
                 | Self::Source
         )
+    }
+
+    /// Whether someone on the spot may report the value.
+    pub fn is_reportable(self) -> bool {
+        use Property::{Capacity, CapacityOutdoor, Cause, Detour, InspectionGrade, Notes};
+        self.is_live()
+            || matches!(self, Capacity | CapacityOutdoor | Cause | Detour | InspectionGrade | Notes)
     }
 
     /// Whether the value describes the moment rather than the place, so that the latest word

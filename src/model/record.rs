@@ -48,19 +48,24 @@ impl Dossier {
 
     /// Whether there is a record to show.
     pub fn is_live(&self) -> bool {
-        !self.deleted && self.listings().next().is_some()
+        let is_created = self.edit.as_ref().is_some_and(|edit| edit.created);
+        !self.deleted && (is_created || !self.listed.is_empty())
     }
 
     /// What the listings and the reports dated up to `until` add up to.
     fn add_up(&self, until: Option<Time>) -> Facts {
         let mut state = Facts::default();
-        let mut news: Vec<(Option<Time>, Facts)> = Vec::new();
         for listing in self.listings().rev() {
-            let (live, lasting): (Vec<_>, Vec<_>) =
-                listing.facts.iter().partition(|(property, _)| property.is_live());
-            state.extend(lasting);
-            news.push((listing.facts.time(Property::ReportedAt), live.into_iter().collect()));
+            state.extend(listing.facts.iter().filter(|(property, _)| !property.is_live()));
         }
+        let listed = self.listed.iter().rev().map(|listed| &listed.listing);
+        let mut news: Vec<(Option<Time>, Facts)> = listed
+            .chain(self.edit.iter().map(|edit| &edit.listing))
+            .map(|listing| {
+                let live = listing.facts.iter().filter(|(property, _)| property.is_live());
+                (listing.facts.time(Property::ReportedAt), live.collect())
+            })
+            .collect();
         if !self.edit.as_ref().is_some_and(|edit| {
             edit.listing.facts.has(Property::Kind) || edit.listing.facts.has(Property::OtherKinds)
         }) {
@@ -124,7 +129,7 @@ impl Record {
     pub fn new(dossier: Dossier, until: Option<Time>) -> Option<Self> {
         let first = dossier.listings().next().filter(|_| dossier.is_live())?.clone();
         let is_plain = dossier.reports.is_empty()
-            && dossier.listings().count() == 1
+            && dossier.listed.len() + usize::from(dossier.edit.is_some()) == 1
             && !first.facts.has(Property::ReportedAt);
         let sum = (!is_plain).then(|| Box::new(dossier.add_up(until)));
         let facts = sum.as_deref().unwrap_or(&first.facts);
@@ -151,6 +156,13 @@ impl Record {
         };
         let name_hash = Self::hash_name(facts.text(Property::Name).unwrap_or_default());
         Some(Self { dossier, state, hazards_from: None, name_hash, first, placed, sum })
+    }
+
+    /// The record as the reports dated up to `at` have it.
+    pub fn as_of(&self, at: Time) -> Option<Self> {
+        let mut then = Self::new(self.dossier.clone(), Some(at))?;
+        then.take_marks(self.hazards_from.clone().zip(self.facility().map(|now| now.marks)));
+        Some(then)
     }
 
     pub fn hash_name(name: &str) -> u64 {
@@ -227,6 +239,24 @@ impl Record {
             || Value::text(ENTERED_BY_STAFF),
             |listed| Value::Text(listed.source.name.clone()),
         )
+    }
+
+    /// Changes with anything that is shown of the record, and is the same on every server.
+    pub fn version(&self) -> u64 {
+        let now = Time::now();
+        let values: Vec<_> =
+            self.class().properties().iter().map(|&property| self.get(property, now)).collect();
+        let shown = (values, self.geometry(), self.details(false), self.dossier.reports.len());
+        xxh3_64(&serde_json::to_vec(&shown).unwrap_or_default())
+    }
+
+    /// The credits of the sources that list the record.
+    pub fn attribution(&self) -> String {
+        let sources = self.dossier.listed.iter().map(|listed| &listed.source);
+        let mut credits: Vec<_> =
+            sources.filter_map(|source| source.attribution.as_deref()).collect();
+        credits.dedup();
+        credits.join(" / ")
     }
 
     /// The items beyond the properties, each as last given.

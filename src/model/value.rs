@@ -1,5 +1,6 @@
 //! The value of a property, and reading one from text or JSON.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -31,6 +32,23 @@ pub enum Value {
 impl Value {
     pub fn code(member: impl Code) -> Self {
         Self::Code(member.code())
+    }
+
+    /// The order of two values of one property, unless one is null.
+    pub fn compare(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Null, _) | (_, Self::Null) => None,
+            (Self::Count(a), Self::Count(b)) => Some(a.cmp(b)),
+            (Self::Measure(a), Self::Measure(b)) => Some(a.total_cmp(b)),
+            (Self::Time(a), Self::Time(b)) => Some(a.cmp(b)),
+            (Self::Text(a), Self::Text(b)) => Some(a.cmp(b)),
+            (Self::Code(a), Self::Code(b)) => Some(a.cmp(b)),
+            _ => Some(self.to_string().cmp(&other.to_string())),
+        }
+    }
+
+    pub fn is_known(&self) -> bool {
+        !matches!(self, Self::Null | Self::Code("unknown"))
     }
 
     pub fn text(text: &str) -> Self {

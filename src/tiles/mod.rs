@@ -10,10 +10,13 @@ pub use address::{Address, MAX_ZOOM};
 pub use cache::{Cache, Key, Rendered};
 
 use crate::catalog::Selection;
-use crate::model::{Class, Collection, Property};
+use crate::model::{Class, Collection, Property, Type};
 
 /// From this zoom every point is its own feature. Below it, points are clustered.
 pub const EVERY_POINT_FROM: u8 = 11;
+
+/// A tile of this zoom places things to within a metre, so a client need ask for none deeper.
+pub const DEEPEST_ZOOM: u8 = 14;
 
 /// One layer of a tile.
 pub struct Layer<'a> {
@@ -67,6 +70,29 @@ pub fn usual_properties(class: Class) -> &'static [Property] {
         Class::EmergencyRoad => &[Id, Name, Level],
         Class::HazardZone => &[Id, Name, Hazard, Level],
     }
+}
+
+/// An entry for the `vector_layers` of TileJSON.
+pub fn describe_layer(collection: Collection, properties: &[Property]) -> serde_json::Value {
+    let class = collection.class();
+    let typed = properties.iter().map(|property| match property.value_type() {
+        Type::Bool => (property.name(), "Boolean"),
+        Type::Count | Type::Measure | Type::Grade => (property.name(), "Number"),
+        _ => (property.name(), "String"),
+    });
+    let tally = (class == Class::Facility)
+        .then_some("open_count")
+        .or(class.is_obstacle().then_some("active_count"));
+    let counts = ["point_count"].into_iter().chain(tally).map(|name| (name, "Number"));
+    let fields: serde_json::Map<_, _> =
+        typed.chain(counts).map(|(name, kind)| (name.to_owned(), kind.into())).collect();
+    serde_json::json!({
+        "id": collection.name(),
+        "description": collection.title(),
+        "minzoom": 0,
+        "maxzoom": DEEPEST_ZOOM,
+        "fields": fields,
+    })
 }
 
 /// Draws `layers` into the tile at `address`. A tile with nothing in it has no bytes.

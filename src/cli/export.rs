@@ -1,0 +1,73 @@
+//! `hinan export`.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Db, Failure, note, wrong_usage};
+use crate::export::{self, Format, Order};
+use crate::model::{Collection, Params};
+use crate::service::Service;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// facilities, shelters, sites, restrictions, bridges, and so on
+    collection: Collection,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// geojson, csv, xlsx, fgb, kml, or municipal (自治体標準) [default: by the file's extension, else geojson]
+    #[arg(long)]
+    format: Option<Format>,
+    /// A filter, as in the API: 'hazard=flood&status=open'
+    #[arg(long = "where", value_name = "FILTER")]
+    filter: Option<String>,
+}
+
+pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
+    let mut params = Params::parse(args.filter.as_deref().unwrap_or_default());
+    let order = Order::take(&mut params, args.collection)
+        .and_then(|order| params.finish().map(|()| order))
+        .map_err(|bad| wrong_usage(format!("--where: {bad}")))?;
+    let output = args.output.as_deref().filter(|path| *path != Path::new("-"));
+    let format = args.format.or(output.and_then(Format::of_path)).unwrap_or(Format::GeoJson);
+    format.check(args.collection, &order.projection).map_err(wrong_usage)?;
+    if output.is_some_and(|path| {
+        path.canonicalize().is_ok_and(|path| db.path().canonicalize().is_ok_and(|db| db == path))
+    }) {
+        return Err(wrong_usage("-o names the store itself"));
+    }
+
+    let service = Service::open(&db.existing()?, 0)?;
+    service.catch_up()?;
+    order.fill(&service.catalog(), |features, extent| {
+        deliver(output, |out| export::write(format, features, out))?;
+        if let Some(path) = output {
+            note(format_args!("{}: {} {}", path.display(), extent.matched, args.collection));
+        }
+        Ok(())
+    })?
+}
+
+/// Writes to standard output, or to a file that is replaced only once all is written.
+pub fn deliver(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> Result<(), Failure> {
+    let Some(path) = path else { return Ok(write(&mut BufWriter::new(io::stdout()))?) };
+    let written = || {
+        // A pipe or a device is written to, not replaced.
+        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return write(&mut BufWriter::new(File::create(path)?));
+        }
+        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let folder = path.parent().unwrap_or(&path);
+        folder.metadata()?;
+        let mut draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        let mut out = BufWriter::new(draft.as_file_mut());
+        write(&mut out)?;
+        out.into_inner()?;
+        draft.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    written().map_err(|error| format!("{}: {error}", path.display()).into())
+}

@@ -1,0 +1,149 @@
+//! `hinan serve`.
+
+use std::io::{self, IsTerminal, Write};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+
+use super::{Db, Failure, note};
+use crate::http::{self, App, Phase, PublicUrl};
+use crate::model::Class;
+use crate::service::Service;
+use crate::store::Location;
+
+const BASE_MAP: &str = "https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png";
+/// How often the store is asked for what other processes have written.
+const POLL: Duration = Duration::from_millis(100);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Serve a fictional drill, and print a token to try it with
+    #[arg(long, env = "HINAN_DEMO", value_parser = clap::builder::FalseyValueParser::new())]
+    demo: bool,
+    /// The address and port to listen on
+    #[arg(long, env = "HINAN_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
+    listen: String,
+    /// The URL at which clients reach the server, if a proxy is in front
+    #[arg(long, env = "HINAN_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<PublicUrl>,
+    /// Make links from X-Forwarded-Proto, -Host and -Prefix
+    #[arg(long, env = "HINAN_TRUST_PROXY", value_parser = clap::builder::FalseyValueParser::new())]
+    trust_proxy: bool,
+    /// Megabytes of tiles to keep; 0 turns the cache off
+    #[arg(long, env = "HINAN_CACHE_MB", default_value_t = 256, value_name = "MB")]
+    cache_mb: u64,
+    /// Let a CDN keep answers for this long
+    #[arg(long, env = "HINAN_MAX_AGE", value_name = "SECONDS")]
+    max_age: Option<u32>,
+    /// The tiles to draw under the map, or `none`
+    #[arg(long, env = "HINAN_BASE_MAP", default_value = BASE_MAP, value_name = "URL")]
+    base_map: String,
+}
+
+pub fn run(db: &Db, args: Args) -> Result<(), Failure> {
+    tracing_subscriber::fmt()
+        .with_writer(io::stderr)
+        .with_ansi(io::stderr().is_terminal())
+        .with_target(false)
+        .init();
+    let runtime = tokio::runtime::Runtime::new()?;
+    let served = runtime.block_on(serve(db, args));
+    // A write that is cut short is rolled back, so there is nothing to wait long for.
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    served
+}
+
+async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
+    let listener = TcpListener::bind(&args.listen).await.map_err(|error| {
+        format!("cannot listen on {}: {error}; --listen gives another address", args.listen)
+    })?;
+    let address = listener.local_addr()?;
+    let is_passing = db.path.is_none() && args.demo;
+    let location = if is_passing { Location::new_in_memory() } else { db.location() };
+    let service = Arc::new(Service::open(&location, args.cache_mb)?);
+    let app = App::new(
+        service.clone(),
+        http::Options {
+            public_url: args.public_url.clone(),
+            trust_proxy: args.trust_proxy,
+            max_age: args.max_age,
+            base_map: Some(args.base_map.clone()).filter(|url| url != "none"),
+            demo: args.demo,
+        },
+    );
+    let stop = stop_signal()?;
+    let serving = tokio::spawn(http::serve(app.clone(), listener));
+    let running = async {
+        let loader = service.clone();
+        let token = tokio::task::spawn_blocking(move || load(&loader, &args)).await??;
+        app.phase.send_replace(Phase::Ready);
+        announce(&service, address, token.as_deref());
+        follow_store(service).await
+    };
+    tokio::select! {
+        failed = running => failed?,
+        () = stop => {}
+    }
+    app.phase.send_replace(Phase::Stopping);
+    Ok(serving.await??)
+}
+
+/// Loads all that is to be served, and returns the demo's token if there is one.
+fn load(service: &Service, args: &Args) -> Result<Option<String>, Failure> {
+    service.catch_up()?;
+    let token = args.demo.then(|| service.stage_demo()).transpose()?;
+    service.keep_warm();
+    Ok(token)
+}
+
+fn announce(service: &Service, address: SocketAddr, token: Option<&str>) {
+    let catalog = service.catalog();
+    let counts =
+        Class::ALL.into_iter().map(|class| (catalog.records(class).count(), class.collection()));
+    let held: Vec<_> = counts
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| format!("{count} {name}"))
+        .collect();
+    if held.is_empty() {
+        note("The store is empty. `hinan import FILE` fills it, with no need to restart.");
+    } else {
+        note(format_args!("Serving {}.", held.join(", ")));
+    }
+    let mut out = io::stdout();
+    if let Some(token) = token {
+        let _ = writeln!(out, "This drill is fictional. A staff token to try: {token}");
+    }
+    let _ = writeln!(out, "Listening on http://{address}");
+}
+
+/// Takes in what other processes write. While the store fails, the last catalog goes on serving.
+async fn follow_store(service: Arc<Service>) -> Result<(), Failure> {
+    let mut was_failing = false;
+    loop {
+        tokio::time::sleep(POLL).await;
+        let service = service.clone();
+        let outcome = tokio::task::spawn_blocking(move || service.catch_up()).await?;
+        match &outcome {
+            Err(error) if !was_failing => tracing::error!("{error}; serving what was read before"),
+            Ok(()) if was_failing => tracing::info!("the store can be read again"),
+            _ => {}
+        }
+        was_failing = outcome.is_err();
+    }
+}
+
+/// Listens from now on for SIGTERM or Ctrl-C.
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    #[cfg(unix)]
+    let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+    #[cfg(windows)]
+    let mut terminate = tokio::signal::windows::ctrl_close()?;
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = tokio::signal::ctrl_c() => {}
+        }
+    })
+}

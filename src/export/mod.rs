@@ -1,0 +1,148 @@
+//! Writes records as files. Each format reads back, through `import`, to the same records.
+
+mod filter;
+mod flatgeobuf;
+pub mod geojson;
+mod kml;
+mod municipal;
+mod order;
+mod projection;
+mod rows;
+pub mod table;
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use geo::Geometry;
+use indexmap::IndexSet;
+
+use crate::catalog::{Catalog, Selection};
+use crate::model::{Class, Collection, Property, Record, Time};
+pub use filter::take_filter;
+pub use order::Order;
+pub use projection::Projection;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    GeoJson,
+    Csv,
+    Xlsx,
+    FlatGeobuf,
+    Kml,
+    /// CSV in the layout of the municipal standard open data set (自治体標準).
+    Municipal,
+}
+
+impl Format {
+    pub const ALL: [Self; 6] =
+        [Self::GeoJson, Self::Csv, Self::Xlsx, Self::FlatGeobuf, Self::Kml, Self::Municipal];
+
+    /// The names that it goes by, the usual one first; its extension; and its media type.
+    fn describe(self) -> (&'static [&'static str], &'static str, &'static str) {
+        const CSV: &str = "text/csv; charset=utf-8";
+        const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+        match self {
+            Self::GeoJson => (&["geojson", "json"], "geojson", "application/geo+json"),
+            Self::Csv => (&["csv"], "csv", CSV),
+            Self::Xlsx => (&["xlsx"], "xlsx", XLSX),
+            Self::FlatGeobuf => (&["fgb", "flatgeobuf"], "fgb", "application/flatgeobuf"),
+            Self::Kml => (&["kml"], "kml", "application/vnd.google-earth.kml+xml"),
+            Self::Municipal => (&["municipal", "jichitai", "自治体標準"], "csv", CSV),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.describe().0[0]
+    }
+
+    pub fn extension(self) -> &'static str {
+        self.describe().1
+    }
+
+    pub fn media_type(self) -> &'static str {
+        self.describe().2
+    }
+
+    pub fn of_path(path: &Path) -> Option<Self> {
+        path.extension()?.to_str()?.parse().ok()
+    }
+
+    /// Refuses what the format cannot hold.
+    pub fn check(self, collection: Collection, projection: &Projection) -> Result<(), String> {
+        if self == Self::Municipal && collection.class() != Class::Facility {
+            return Err(format!("the 自治体標準 layout is for facilities, not {collection}"));
+        }
+        let names_its_crs = matches!(self, Self::GeoJson | Self::FlatGeobuf);
+        if !names_its_crs && !projection.is_in_degrees() {
+            return Err(format!("{} holds only longitude and latitude", self.name()));
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let goes_by = |name: &&str| name.eq_ignore_ascii_case(text);
+        Self::ALL.into_iter().find(|format| format.describe().0.iter().any(goes_by)).ok_or_else(
+            || format!("{text:?} is not one of {}", Self::ALL.map(Self::name).join(", ")),
+        )
+    }
+}
+
+/// The records to write, and what to write of them.
+pub struct Features<'a> {
+    pub collection: Collection,
+    pub records: &'a [&'a Arc<Record>],
+    pub properties: &'a [Property],
+    pub projection: &'a Projection,
+    pub credit: Credit<'a>,
+    /// What the records were taken from.
+    pub selection: &'a Selection,
+    pub now: Time,
+}
+
+impl Features<'_> {
+    /// The record's shape with its easting first, as GIS files have it in any system.
+    fn shape<'r>(&self, record: &'r Record) -> Option<Cow<'r, Geometry>> {
+        self.projection.project(record.geometry()?)
+    }
+}
+
+/// What the sources require to travel with their data.
+#[derive(serde::Serialize)]
+pub struct Credit<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub attribution: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cautions: Vec<&'a str>,
+}
+
+impl<'a> Credit<'a> {
+    pub fn of(catalog: &'a Catalog, classes: &[Class]) -> Self {
+        let credits: IndexSet<_> =
+            classes.iter().filter_map(|&class| catalog.attribution(class)).collect();
+        let cautions: IndexSet<_> =
+            classes.iter().flat_map(|&class| catalog.cautions(class)).collect();
+        Self {
+            attribution: (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / ")),
+            cautions: cautions.into_iter().collect(),
+        }
+    }
+}
+
+pub fn write(format: Format, features: &Features, out: &mut (dyn Write + Send)) -> io::Result<()> {
+    match format {
+        Format::GeoJson => geojson::write(features, out),
+        Format::Csv => rows::sheet(features, usize::MAX).write_csv(out),
+        Format::Xlsx => rows::sheet(features, table::LONGEST_CELL).write_xlsx(out),
+        Format::FlatGeobuf => flatgeobuf::write(features, out),
+        Format::Kml => kml::write(features, out),
+        Format::Municipal => municipal::sheet(features).write_csv(out),
+    }?;
+    out.flush()
+}

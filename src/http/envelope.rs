@@ -1,0 +1,107 @@
+//! What every answer has in common, errors too: CORS, validators and rules for caches.
+
+use axum::body::{Body, HttpBody};
+use axum::extract::Request;
+use axum::http::header::{self, HeaderName};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{App, Phase, Problem, Shared, reply, request};
+
+const EXPOSED: &str = "ETag, Link, Location, Retry-After, Content-Crs, Content-Range, Content-Disposition, Accept-Ranges";
+const ALLOWED: &str = "*, Authorization";
+
+pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
+    if let Some(public_url) = &app.options.public_url {
+        public_url.strip_from(request.uri_mut());
+    }
+    if !matches!(request.uri().path(), "/healthz" | "/readyz") {
+        app.reached(Phase::Ready).await;
+    }
+    let method = request.method().clone();
+    // The headers of an answer to HEAD are those of its body, which the server then leaves out.
+    if method == Method::HEAD {
+        *request.method_mut() = Method::GET;
+    }
+    let is_private = request.headers().contains_key(header::AUTHORIZATION);
+    let known = request.headers().get(header::IF_NONE_MATCH).cloned();
+
+    let mut response = next.run(request).await;
+    let is_read = matches!(method, Method::GET | Method::HEAD);
+    if response.status() == StatusCode::METHOD_NOT_ALLOWED {
+        response = about_methods(&method, response.headers());
+    } else if response.status().as_u16() >= 400 {
+        response = Problem::ensure(response).await;
+    } else if is_read && !is_private {
+        response = validated(response, known.as_ref()).await;
+    }
+    let is_shareable = is_read && !is_private && response.status().as_u16() < 400;
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert_with(|| caching(&app, is_shareable));
+    for (name, value) in [
+        (header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"),
+        (header::ACCESS_CONTROL_EXPOSE_HEADERS, EXPOSED),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ] {
+        headers.insert(name, HeaderValue::from_static(value));
+    }
+    response
+}
+
+/// The answer to OPTIONS, or to a method that the route does not have.
+fn about_methods(method: &Method, refusal: &HeaderMap) -> Response {
+    let routed = request::text(refusal, &header::ALLOW).unwrap_or_default();
+    let methods = format!("{}, OPTIONS", routed.replace(',', ", "));
+    let allow = [(header::ALLOW, methods.clone())];
+    if method != Method::OPTIONS {
+        let why = format!("{method} is not a method here; those are {methods}");
+        return (allow, Problem::new(StatusCode::METHOD_NOT_ALLOWED, why)).into_response();
+    }
+    let preflight: [(HeaderName, &str); 3] = [
+        (header::ACCESS_CONTROL_ALLOW_METHODS, &methods),
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, ALLOWED),
+        (header::ACCESS_CONTROL_MAX_AGE, "86400"),
+    ];
+    (allow, preflight).into_response()
+}
+
+/// Gives a whole answer an `ETag`, and leaves out a body that the client has.
+async fn validated(mut response: Response, known: Option<&HeaderValue>) -> Response {
+    let is_whole =
+        response.status() == StatusCode::OK && response.body().size_hint().exact().is_some();
+    if is_whole && !response.headers().contains_key(header::ETAG) {
+        let (mut head, body) = response.into_parts();
+        let bytes = match axum::body::to_bytes(body, usize::MAX).await {
+            Ok(bytes) => bytes,
+            Err(error) => return Problem::internal(error).into_response(),
+        };
+        head.headers.insert(header::ETAG, reply::weak_etag(xxh3_64(&bytes)));
+        response = Response::from_parts(head, bytes.into());
+    }
+    let etag = request::text(response.headers(), &header::ETAG);
+    let known = known.and_then(|known| known.to_str().ok());
+    if etag.zip(known).is_some_and(|(etag, known)| {
+        known == "*" || request::etags(known).any(|tag| request::etags(etag).eq([tag]))
+    }) {
+        *response.status_mut() = StatusCode::NOT_MODIFIED;
+        *response.body_mut() = Body::empty();
+        for name in [header::CONTENT_LENGTH, header::CONTENT_ENCODING, header::CONTENT_RANGE] {
+            response.headers_mut().remove(name);
+        }
+    }
+    response
+}
+
+/// A browser always asks again. With `--max-age`, a shared cache need not, and may go on serving
+/// its copy for a day when the server is down.
+fn caching(app: &App, is_shareable: bool) -> HeaderValue {
+    match app.options.max_age {
+        _ if !is_shareable => HeaderValue::from_static("no-store"),
+        None => HeaderValue::from_static("no-cache"),
+        Some(seconds) => {
+            reply::header(&format!("public, max-age=0, s-maxage={seconds}, stale-if-error=86400"))
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Finding features by where they are, and by what they are called.
+
+use axum::response::Response;
+use serde_json::{Map, json};
+
+use super::reply::{self, GEOJSON};
+use super::{Problem, Shared, request};
+use crate::catalog::Catalog;
+use crate::export::geojson::{Feature, FeatureCollection};
+use crate::export::{self, Credit};
+use crate::model::{BadParam, Class, Collection, Params, Property};
+use crate::search::{self, Highlight};
+
+const USUAL_LIMIT: usize = 10;
+
+pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Problem> {
+    let from = request::position(&mut params)?;
+    let from =
+        from.ok_or_else(|| BadParam::new("lon", "needed with lat, as in lon=136.9&lat=37.39"))?;
+    let collection = params.take("collection", str::parse)?.unwrap_or(Collection::Facilities);
+    let class = collection.class();
+    let limit = request::limit(&mut params)?.unwrap_or(USUAL_LIMIT);
+    let radius_m = params.take("radius_m", |text| {
+        let metres = text.parse().ok().filter(|metres: &f64| *metres >= 0.0);
+        metres.ok_or_else(|| format!("{text:?} is not a number of metres"))
+    })?;
+    let mut filter = export::take_filter(&mut params, &[class])?;
+    if class == Class::Facility {
+        filter = filter.where_anyone_may_go();
+    }
+    let properties =
+        params.take_list("properties", |names| Property::parse_list(names, &[class]))?;
+    request::json_format(&mut params)?;
+    params.finish()?;
+
+    let catalog = app.service.catalog();
+    let selection = catalog.select(collection, &filter);
+    let found = selection.nearest(from, limit, radius_m.unwrap_or(f64::INFINITY));
+    let features = found.into_iter().map(|(record, distance_m)| {
+        Feature::new(record, selection.now)
+            .only(properties.as_deref().unwrap_or(class.properties()))
+            .with("distance_m", tenths(distance_m))
+    });
+    answer(&catalog, &[class], features.collect())
+}
+
+pub async fn search(app: Shared, mut params: Params) -> Result<Response, Problem> {
+    let collections = params.take_list("collection", request::collections)?;
+    let collections = collections.unwrap_or_else(|| Class::ALL.map(Class::collection).to_vec());
+    let classes: Vec<_> = collections.iter().map(|collection| collection.class()).collect();
+    let filter = export::take_filter(&mut params, &classes)?;
+    let near = request::position(&mut params)?;
+    let limit = request::limit(&mut params)?.unwrap_or(USUAL_LIMIT);
+    request::json_format(&mut params)?;
+    params.finish()?;
+    let words =
+        filter.q.as_deref().ok_or_else(|| BadParam::new("q", "needed: the words to find"))?;
+
+    let catalog = app.service.catalog();
+    let selections: Vec<_> =
+        collections.iter().map(|&collection| catalog.select(collection, &filter)).collect();
+    // A facility can be in two views, and is then found twice.
+    let repeats = classes.iter().filter(|&&class| class == Class::Facility).count().max(1);
+    let mut hits = search::search(&selections, near, limit * repeats);
+    hits.dedup_by_key(|hit| hit.record.id());
+    let now = filter.now();
+    let features = hits.iter().take(limit).map(|hit| {
+        let highlight = Highlight::of(hit, words);
+        let feature = Feature::new(hit.record, now)
+            .with("collection", hit.record.class().collection().name())
+            .with("matched_property", highlight.as_ref().map(|found| found.property.name()))
+            .with("matched_text", highlight.as_ref().map(|found| found.text));
+        if near.is_some() {
+            feature.with("distance_m", hit.distance_m.map(tenths))
+        } else {
+            feature
+        }
+    });
+    answer(&catalog, &classes, features.collect())
+}
+
+fn tenths(metres: f64) -> f64 {
+    (metres * 10.0).round() / 10.0
+}
+
+/// Features in the order given, with the credit of the sources of `classes`.
+pub fn answer(
+    catalog: &Catalog,
+    classes: &[Class],
+    features: Vec<Feature>,
+) -> Result<Response, Problem> {
+    let members = Map::from_iter([("numberReturned".to_owned(), json!(features.len()))]);
+    reply::json(
+        GEOJSON,
+        &FeatureCollection { members, credit: &Credit::of(catalog, classes), features },
+    )
+}

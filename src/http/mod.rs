@@ -1,0 +1,125 @@
+//! The routes. Each handler parses a request, calls the module that knows the answer, and renders it.
+
+mod auth;
+mod base;
+mod collections;
+mod download;
+mod edits;
+mod envelope;
+mod find;
+mod health;
+mod items;
+mod problem;
+mod reply;
+mod reports;
+mod request;
+mod server;
+mod tilejson;
+mod tiles;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::routing::get;
+use tokio::sync::{Semaphore, watch};
+
+use crate::service::Service;
+pub use base::{Base, PublicUrl};
+use problem::Problem;
+pub use server::serve;
+
+pub struct Options {
+    pub public_url: Option<PublicUrl>,
+    /// Whether a proxy in front sets the `X-Forwarded-` headers, so that they can be believed.
+    pub trust_proxy: bool,
+    /// How long a shared cache may keep an answer, in seconds.
+    pub max_age: Option<u32>,
+    /// The URL template of the base map's tiles.
+    pub base_map: Option<String>,
+    pub demo: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Phase {
+    Loading,
+    Ready,
+    Stopping,
+}
+
+pub struct App {
+    pub service: Arc<Service>,
+    pub options: Options,
+    pub phase: watch::Sender<Phase>,
+    downloads: download::Spool,
+    heavy_work: Arc<Semaphore>,
+    waiting_room: Semaphore,
+}
+
+type Shared = axum::extract::State<Arc<App>>;
+
+impl App {
+    pub fn new(service: Arc<Service>, options: Options) -> Arc<Self> {
+        const MOST_WAITING: usize = 64;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Arc::new(Self {
+            service,
+            options,
+            phase: watch::Sender::new(Phase::Loading),
+            downloads: download::Spool::default(),
+            heavy_work: Arc::new(Semaphore::new(cores.div_ceil(2))),
+            waiting_room: Semaphore::new(MOST_WAITING),
+        })
+    }
+
+    /// Waits until the server has got as far as `phase`.
+    pub async fn reached(&self, phase: Phase) {
+        if *self.phase.borrow() < phase {
+            let _ = self.phase.subscribe().wait_for(|now| *now >= phase).await;
+        }
+    }
+
+    /// Runs `work` that may wait for the disk, away from the threads that answer requests.
+    async fn blocking<T: Send + 'static, E: Into<Problem> + Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let app = self.clone();
+        let done = tokio::task::spawn_blocking(move || work(&app)).await;
+        done.map_err(Problem::internal)?.map_err(Into::into)
+    }
+
+    /// Runs long `work` on at most half the cores, so that it cannot starve a resident's request.
+    async fn heavy<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let _seat = self.waiting_room.try_acquire().map_err(|_| Problem::busy())?;
+        let turn = self.heavy_work.clone().acquire_owned().await.map_err(Problem::internal)?;
+        self.blocking(move |app| {
+            let _turn = turn;
+            work(app)
+        })
+        .await
+    }
+}
+
+fn routes(app: Arc<App>) -> Router {
+    const ITEM: &str = "/api/collections/{collection}/items/{id}";
+    Router::new()
+        .route("/healthz", get(health::alive))
+        .route("/readyz", get(health::ready))
+        .route("/tiles/{file}", get(tilejson::tilejson))
+        .route("/tiles/{collections}/{z}/{x}/{y}", get(tiles::xyz))
+        .route("/api/collections", get(collections::all))
+        .route("/api/collections/{collection}", get(collections::one))
+        .route("/api/collections/{collection}/items", get(items::page).post(edits::create))
+        .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
+        .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
+        .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
+        .route("/api/nearest", get(find::nearest))
+        .route("/api/search", get(find::search))
+        .fallback(async || {
+            Problem::not_found("nothing is at this address; /api lists what there is")
+        })
+        .with_state(app)
+}

@@ -1,0 +1,6 @@
+//! Tests that drive the real binary, as a user does.
+#![cfg(test)]
+
+mod harness;
+
+mod reports;
