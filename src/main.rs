@@ -13,6 +13,7 @@ mod search;
 mod service;
 mod store;
 mod tiles;
+mod web;
 
 /// A catalog is millions of small allocations made on several threads.
 #[global_allocator]

@@ -6,9 +6,11 @@ mod collections;
 mod download;
 mod edits;
 mod envelope;
+mod events;
 mod find;
 mod health;
 mod items;
+mod pages;
 mod problem;
 mod reply;
 mod reports;
@@ -118,6 +120,8 @@ fn routes(app: Arc<App>) -> Router {
         .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
         .route("/api/nearest", get(find::nearest))
         .route("/api/search", get(find::search))
+        .route("/api/events", get(events::follow))
+        .merge(pages::routes())
         .fallback(async || {
             Problem::not_found("nothing is at this address; /api lists what there is")
         })

@@ -28,6 +28,11 @@ impl Time {
         self.0 - earlier.0
     }
 
+    /// The date and time on the clocks of Japan.
+    pub fn in_japan(self) -> jiff::civil::DateTime {
+        JST.to_datetime(Timestamp::from_second(self.0).unwrap_or(Timestamp::UNIX_EPOCH))
+    }
+
     fn seconds_of_day(self) -> i64 {
         (self.0 + i64::from(JST.seconds())).rem_euclid(DAY_S)
     }

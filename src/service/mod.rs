@@ -3,6 +3,7 @@
 
 pub mod demo;
 pub mod edits;
+pub mod journal;
 pub mod reports;
 pub mod sent;
 
@@ -17,6 +18,7 @@ use crate::japanese::area::Area;
 use crate::model::{BadParam, Change, Collection, Record};
 use crate::store::{self, Location, Role, Seq, Store, Token};
 use crate::tiles;
+use journal::{Entry, Journal};
 
 /// Why a report or an edit was not made.
 #[derive(Debug, thiserror::Error)]
@@ -41,6 +43,7 @@ pub struct Service {
     tokens: Mutex<Store>,
     current: ArcSwap<Catalog>,
     listeners: watch::Sender<Arc<Catalog>>,
+    journal: watch::Sender<Journal>,
     is_kept_warm: AtomicBool,
     pub tiles: tiles::Cache,
 }
@@ -62,6 +65,7 @@ impl Service {
             tokens: Mutex::new(Store::open(location)?),
             current: ArcSwap::default(),
             listeners: watch::Sender::default(),
+            journal: watch::Sender::default(),
             is_kept_warm: AtomicBool::new(false),
             tiles: tiles::Cache::new(cache_mb),
         })
@@ -74,6 +78,11 @@ impl Service {
     /// Follows the latest catalog.
     pub fn subscribe(&self) -> watch::Receiver<Arc<Catalog>> {
         self.listeners.subscribe()
+    }
+
+    /// Follows what each change touches.
+    pub fn journal(&self) -> watch::Receiver<Journal> {
+        self.journal.subscribe()
     }
 
     pub fn tokens(&self) -> MutexGuard<'_, Store> {
@@ -90,7 +99,7 @@ impl Service {
     pub fn catch_up(&self) -> Result<(), store::Error> {
         let Writer { store, ledger, seen } = &mut *self.writer();
         let tail = store.read_after(*seen)?;
-        self.show(ledger, tail.changes);
+        self.show(ledger, tail.changes, tail.end);
         *seen = tail.end;
         Ok(())
     }
@@ -107,12 +116,12 @@ impl Service {
         let Writer { store, ledger, seen } = &mut *self.writer();
         let writing = store.begin_writing()?;
         let tail = writing.read_after(*seen)?;
-        self.show(ledger, tail.changes);
+        self.show(ledger, tail.changes, tail.end);
         *seen = tail.end;
         let (changes, outcome) = decide(ledger.catalog())?;
         if !changes.is_empty() {
             *seen = writing.commit(&changes, author)?;
-            self.show(ledger, changes);
+            self.show(ledger, changes, *seen);
         }
         Ok(outcome)
     }
@@ -121,7 +130,7 @@ impl Service {
         self.writer.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn show(&self, ledger: &mut Ledger, changes: Vec<Change>) {
+    fn show(&self, ledger: &mut Ledger, changes: Vec<Change>, end: Seq) {
         if changes.is_empty() {
             return;
         }
@@ -134,6 +143,8 @@ impl Service {
         self.tiles.touch(&touched, catalog.generation);
         self.current.store(catalog.clone());
         self.listeners.send_replace(catalog.clone());
+        let entry = Entry::new(end, &touched, catalog);
+        self.journal.send_modify(|journal| journal.add(entry));
     }
 }
 

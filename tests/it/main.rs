@@ -3,4 +3,6 @@
 
 mod harness;
 
+mod events;
+mod pages;
 mod reports;

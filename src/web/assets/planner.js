@@ -1,0 +1,227 @@
+// The planner's page: keeps the trip in the address, and shows who can be reached and who cannot.
+
+import { obstacleNames, repairCard, routeCard } from "./access-cards.js";
+import { drawTable } from "./access-table.js";
+import { follow } from "./live.js";
+import {
+  bindToAddress,
+  element,
+  find,
+  keepingFocus,
+  onClick,
+  onSubmit,
+  query,
+  remember,
+  text,
+} from "./page.js";
+import { json, latestOnly, part, Refusal } from "./server.js";
+
+/** @import {Position} from "./map.js" */
+
+const KM_PER_DEGREE = 111;
+const MOST_REPAIRS = 5;
+
+const form = find("#plan", HTMLFormElement);
+const depot = find("[name=from]", HTMLSelectElement);
+const status = find("#status", HTMLElement);
+const results = find("#results", HTMLElement);
+const route = find("#route", HTMLElement);
+const places = find("#places", HTMLElement);
+const supposing = find("#supposing", HTMLElement);
+
+/** @type {GeoJSON.Feature<any, any>[]} */
+let shelters = [];
+
+const map = import("./access-map.js")
+  .then((module) => module.openAccessMap(() => shelters))
+  .catch(() => undefined);
+
+function trip() {
+  const { from, vehicle, emergency } = Object.fromEntries(new FormData(form));
+  return {
+    from: `${from}`,
+    vehicle: `${vehicle}`,
+    emergency: `${emergency ?? false}`,
+    cleared: query().get("cleared") ?? "",
+  };
+}
+
+/** The trip, and which shelters it is to. */
+function survey() {
+  const { range, status = "" } = Object.fromEntries(new FormData(form));
+  const [lon, lat] = depot.value.split(",").map(Number);
+  const north = Number(range) / KM_PER_DEGREE;
+  const east = north / Math.cos((lat * Math.PI) / 180);
+  const bbox = [lon - east, lat - north, lon + east, lat + north].map((degrees) =>
+    degrees.toFixed(4),
+  );
+  return {
+    ...trip(),
+    collection: "shelters",
+    status: `${status}`,
+    bbox: `${bbox}`,
+    limit: "10000",
+  };
+}
+
+const askForAccess = latestOnly(() =>
+  Promise.all([json("api/access", survey()), json("api/access/repairs", survey())]),
+);
+const askForRoute = latestOnly(() => json("api/route", { ...trip(), to: query().get("to") ?? "" }));
+
+async function update() {
+  try {
+    if (!depot.value) return say(text("plan.start"));
+    const answers = await askForAccess();
+    if (!answers) return;
+    shelters = answers[0].features;
+    drawRepairs(answers[1].features.map((/** @type {GeoJSON.Feature} */ each) => each.properties));
+    drawAccess(answers[0].unmatched?.length ?? 0);
+    await drawRoute();
+    drawSupposition();
+    (await map)?.redraw();
+  } catch (error) {
+    say(error instanceof Refusal ? error.message : text("live.offline"));
+  }
+}
+
+/**
+ * @param {string} words
+ * @param {boolean} hasResults
+ */
+function say(words, hasResults = false) {
+  if (status.textContent !== words) status.textContent = words;
+  results.hidden = !hasResults;
+}
+
+/** @param {number} unmatched */
+function drawAccess(unmatched) {
+  const rows = shelters.map((shelter) => shelter.properties);
+  const blocked = rows.filter((row) => row.verdict === "blocked");
+  const evacuees = blocked.reduce((sum, row) => sum + (row.evacuees ?? 0), 0);
+  const unjudged = rows.filter((row) => row.verdict === "no_road").length;
+  const sentences = [
+    rows.length === 0 && text("plan.none"),
+    unjudged < rows.length &&
+      text("plan.summary", { n: rows.length, blocked: blocked.length, evacuees }),
+    unjudged > 0 && text("plan.unjudged", { n: unjudged }),
+    unmatched > 0 && text("plan.unmatched", { n: unmatched }),
+  ];
+  say(sentences.filter(Boolean).join(" "), rows.length > 0);
+  drawTable(rows);
+  for (const link of results.querySelectorAll("a")) {
+    link.href = `api/access?${new URLSearchParams({ ...survey(), f: link.dataset.format ?? "" })}`;
+  }
+}
+
+/** @param {Parameters<typeof repairCard>[0][]} repairs */
+function drawRepairs(repairs) {
+  for (const { id, name, route_name, place } of repairs)
+    obstacleNames.set(id, name ?? route_name ?? place ?? id);
+  const cards = repairs.slice(0, MOST_REPAIRS).map(repairCard);
+  const none = element("li", { className: "quiet" }, text("plan.no_repairs"));
+  keepingFocus(() =>
+    find("#repairs", HTMLElement).replaceChildren(...(cards.length ? cards : [none])),
+  );
+}
+
+function drawSupposition() {
+  const names = query()
+    .get("cleared")
+    ?.split(",")
+    .map((id) => obstacleNames.get(id) ?? id);
+  supposing.hidden = !names;
+  find("span", HTMLElement, supposing).textContent = text("plan.supposing", {
+    names: names?.join("、") ?? "",
+  });
+}
+
+/** @returns {Promise<Position[]>} the way, or the one that clearing would open */
+async function drawRoute() {
+  const shelter = shelters.find(({ id }) => id === query().get("to"));
+  const way = shelter && (await askForRoute());
+  if (shelter && !way) return [];
+  route.hidden = !way;
+  if (way)
+    keepingFocus(() =>
+      route.replaceChildren(...routeCard(shelter?.properties.name, way.properties)),
+    );
+  const start = {
+    type: "Feature",
+    properties: {},
+    geometry: { type: "Point", coordinates: depot.value.split(",").map(Number) },
+  };
+  map.then((drawn) => drawn?.trace(way?.geometry ? [start, way] : [start]));
+  return way?.geometry?.coordinates ?? [];
+}
+
+/** @param {string} id */
+async function choose(id) {
+  remember({ to: id });
+  drawTable();
+  const way = await drawRoute().catch(() => say(text("live.offline"), true));
+  route.focus();
+  (await map)?.frame(way ?? []);
+}
+
+async function frameAll() {
+  const placed = shelters
+    .filter((shelter) => shelter.geometry)
+    .map((shelter) => shelter.geometry.coordinates);
+  if (depot.value) (await map)?.frame([...placed, depot.value.split(",").map(Number)]);
+}
+
+/** @param {Position} position */
+function startFrom(position) {
+  const from = position.map((degrees) => degrees.toFixed(5)).join();
+  depot.querySelector("[data-unlisted]")?.remove();
+  depot.add(new Option(text("plan.elsewhere"), from, false, true));
+  depot.lastElementChild?.setAttribute("data-unlisted", "");
+  places.replaceChildren();
+  remember({ from });
+  return update();
+}
+
+/** @param {string[]} ids */
+async function suppose(ids) {
+  remember({ cleared: [...new Set(ids)].filter(Boolean).join() });
+  await update();
+  find(ids.length ? "#undo" : "#repairs-title", HTMLElement).focus();
+}
+
+bindToAddress(form, async (name) => {
+  await update();
+  if (["from", "range"].includes(name)) frameAll();
+});
+onSubmit(find("#ask", HTMLFormElement), async () => {
+  const markup = await part("places", { q: find("#q", HTMLInputElement).value }).catch(
+    () => undefined,
+  );
+  if (markup === undefined) places.textContent = text("live.offline");
+  else places.innerHTML = markup;
+});
+onClick(places, "[data-position]", ({ dataset }) =>
+  startFrom(JSON.parse(dataset.position ?? "")).then(frameAll),
+);
+onClick(results, "td button", (button) => choose(button.getAttribute("value") ?? ""));
+onClick(results, ".try", (button) =>
+  suppose(`${query().get("cleared") ?? ""},${button.getAttribute("value")}`.split(",")),
+);
+onClick(supposing, "#undo", () => suppose([]));
+
+const keepsView = location.hash.includes("map=");
+map.then((drawn) => {
+  drawn?.onTap((position, record) => {
+    if (record?.layer === "access") choose(record.id);
+    else if (record && depot.value) drawn.describe(record.id, position);
+    else if (!depot.value) startFrom(position).then(frameAll);
+  });
+  onClick(
+    document.body,
+    "#centre",
+    () => drawn && startFrom(drawn.gl.getCenter().wrap().toArray()),
+  );
+});
+await update();
+if (!keepsView) frameAll();
+follow(() => update().then(async () => (await map)?.refresh()));

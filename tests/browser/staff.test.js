@@ -1,0 +1,128 @@
+// The journeys of staff.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  AT_HOME,
+  assertAccessible,
+  device,
+  drawn,
+  pressByKeyboard,
+  SCREENS,
+  sees,
+  serve,
+  tabTo,
+} from "./harness.js";
+
+for (const [screen, viewport] of SCREENS) {
+  test(`${screen}: a shelter opened from the QR code's page appears in a resident's tab`, async (t) => {
+    const { url, token, api } = await serve(t);
+    const staff = await device(t, [url], { viewport, webgl: false });
+    const resident = await staff.context().newPage();
+    await resident.goto(`./?${AT_HOME}`);
+    await staff.goto(`staff#token=${token}`);
+    await sees(staff, "[data-view=full]", "1");
+    assert.ok(!staff.url().includes(token));
+    await assertAccessible(staff);
+
+    await staff.getByRole("button", { name: "町立図書館" }).click();
+    await staff.keyboard.type("４２");
+    await staff.getByRole("button", { name: "開設中として報告" }).click();
+    await sees(staff, "#sent", "町立図書館: 開設中 避難者42人");
+    await sees(resident, ".stay [data-id=demo-library]", "あと68人");
+
+    await staff.getByRole("button", { name: "町立図書館" }).click();
+    await staff.getByRole("button", { name: "閉鎖する" }).click();
+    await resident.locator("[data-id=demo-library]").waitFor({ state: "detached" });
+
+    await staff.locator("[data-view=quiet]").click();
+    await staff.locator("#row-demo-gym").waitFor({ state: "detached" });
+    assert.deepEqual(await staff.locator("#shelters .roster button").allInnerTexts(), [
+      "北ふれあいセンター",
+    ]);
+    await staff.locator("[data-view=full]").click();
+    await staff.getByRole("button", { name: "中央公民館" }).click();
+    await staff.locator(".chart").waitFor();
+    const { reports } = await api("shelters/items/demo-community-hall/reports");
+    const counts = reports.filter((/** @type {object} */ report) => "evacuees" in report);
+    assert.equal(await staff.locator(".chart circle").count(), counts.length);
+    await assertAccessible(staff);
+  });
+
+  test(`${screen}: a report made by keyboard with no signal is sent once`, async (t) => {
+    const { url, token, api } = await serve(t);
+    const page = await device(t, [url], { viewport });
+    await page.goto("staff");
+    await tabTo(page, "#token");
+    await page.keyboard.type("wrong\n");
+    await sees(page, "#complaint", "使えません");
+    await assertAccessible(page);
+    await page.locator("#token").fill(token);
+    await page.keyboard.press("Enter");
+    await page.locator("#row-demo-west-hall").waitFor();
+    await page.evaluate(async () => {
+      await navigator.serviceWorker.ready;
+      while (!(await caches.match("staff")))
+        await new Promise((resolve) => setTimeout(resolve, 50));
+    });
+
+    await page.context().setOffline(true);
+    await page.reload();
+    await sees(page, "#shelters", "に保存した一覧");
+    await pressByKeyboard(page, "#row-demo-west-hall");
+    await page.keyboard.type("17\n");
+    await sees(page, "#waiting", "未送信1件");
+    await page.reload();
+    await sees(page, "#waiting", "未送信1件");
+
+    // The first try arrives, and its answer is lost.
+    const lost = new Promise((resolve) => {
+      const loseAnswer = async (/** @type {import("playwright-core").Route} */ route) => {
+        await route.fetch();
+        resolve(await route.abort());
+      };
+      page
+        .context()
+        .route("**/reports", loseAnswer, { times: 1 })
+        .then(() => page.context().setOffline(false));
+    });
+    await lost;
+    await page.reload();
+    await sees(page, "#sent", "西ヶ丘公民館");
+    const { reports } = await api("shelters/items/demo-west-hall/reports");
+    assert.deepEqual(
+      reports.map((/** @type {any} */ report) => [report.status, report.evacuees]),
+      [["open", 17]],
+    );
+  });
+
+  test(`${screen}: a restriction is drawn and lifted, and a bridge reported`, async (t) => {
+    const { url, token, api } = await serve(t);
+    const page = await device(t, [url], { viewport });
+    await page.goto(`staff?task=roads#token=${token}`);
+    await drawn(page, "bridges", { id: "demo-harbour-bridge" });
+    await page.locator("#draw").click();
+    await page.locator("#map").click({ position: { x: 100, y: 150 } });
+    await pressByKeyboard(page, "#centre");
+    await page.locator("#drawing [name=name]").fill("西通り 冠水");
+    await assertAccessible(page);
+    await page.getByRole("button", { name: "公開する", exact: true }).click();
+    await drawn(page, "closed-roads", { name: "西通り 冠水" });
+    const [made] = (await api("restrictions/items?q=冠水")).features;
+    assert.equal(made.geometry.coordinates.length, 2);
+
+    await page.getByRole("button", { name: "西通り 冠水" }).click();
+    await assertAccessible(page);
+    await page.locator("#lift").click();
+    await sees(page, "#sent", "通行可");
+    assert.equal((await api(`restrictions/items/${made.id}`)).properties.active, false);
+
+    await page.getByRole("button", { name: "山手橋" }).click();
+    await page.locator("#road-report [name=damage]").selectOption("major");
+    await page.locator("#road-report [name=max_weight_t]").fill("３．５");
+    await page.keyboard.press("Enter");
+    await sees(page, "#sent", "山手橋");
+    const { damage, max_weight_t } = (await api("bridges/items/demo-north-bridge")).properties;
+    assert.deepEqual([damage, max_weight_t], ["major", 3.5]);
+  });
+}
