@@ -9,6 +9,7 @@ mod import;
 mod japanese;
 mod model;
 mod places;
+mod routing;
 mod search;
 mod service;
 mod store;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::network::Network;
 use super::{Catalog, Loaded, inherit};
 use crate::japanese::area::Area;
 use crate::model::{Change, Class, Dossier, Id, Listed, Load, Record};
@@ -36,6 +37,7 @@ impl Ledger {
             open: HashMap::default(),
         };
         let has_load = changes.iter().any(|change| matches!(change, Change::Load(_)));
+        let has_roads = changes.iter().any(|change| changes_roads(&self.catalog, change));
         if !changes.iter().all(|change| matches!(change, Change::Report(_))) {
             draft.next.gazetteer = Arc::default();
         }
@@ -47,6 +49,9 @@ impl Ledger {
             next.aliases = Arc::new(aliases(&next));
         }
         next.generation += 1;
+        if has_roads {
+            (next.network, next.network_generation) = (Arc::new(network(&next)), next.generation);
+        }
         self.catalog = Arc::new(next);
         touched
     }
@@ -110,7 +115,8 @@ impl Draft<'_> {
             );
         }
         let municipalities = areas.into_iter().map(Area::city).collect();
-        let loaded = Loaded { source, counts, municipalities, places: Arc::new(content) };
+        let roads = std::mem::take(&mut content.roads);
+        let loaded = Loaded { source, counts, municipalities, roads, places: Arc::new(content) };
         Arc::make_mut(&mut self.next.sources).insert(loaded.source.name.clone(), loaded);
     }
 
@@ -165,6 +171,19 @@ impl Draft<'_> {
         touched.extend(remarked);
         (self.next, touched)
     }
+}
+
+/// Whether `change` brings roads, or replaces a source that had some.
+fn changes_roads(catalog: &Catalog, change: &Change) -> bool {
+    let Change::Load(Load { source, content }) = change else { return false };
+    !content.roads.is_empty()
+        || catalog.source(&source.name).is_some_and(|loaded| !loaded.roads.is_empty())
+}
+
+fn network(catalog: &Catalog) -> Network {
+    let mut sources: Vec<_> = catalog.sources().filter(|loaded| !loaded.roads.is_empty()).collect();
+    sources.sort_by_key(|loaded| loaded.source.rank);
+    Network::new(&sources.iter().map(|loaded| &loaded.roads[..]).collect::<Vec<_>>())
 }
 
 fn aliases(catalog: &Catalog) -> HashMap<Id, Id> {

@@ -7,6 +7,7 @@ mod chunks;
 mod inherit;
 mod layer;
 mod ledger;
+pub mod network;
 mod segment;
 mod selection;
 mod sphere;
@@ -19,10 +20,11 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::japanese::area::Area;
-use crate::model::{Class, Collection, Content, Filter, Id, Record, Source, Time};
+use crate::model::{Class, Collection, Content, Filter, Id, Record, RoadSheet, Source, Time};
 use crate::places::Gazetteer;
 use layer::Layer;
 pub use ledger::{Ledger, Touched};
+use network::Network;
 pub use selection::Selection;
 
 #[derive(Clone, Default)]
@@ -35,6 +37,9 @@ pub struct Catalog {
     aliases: Arc<HashMap<Id, Id>>,
     /// Made when first asked for, and shared for as long as only reports follow.
     gazetteer: Arc<OnceLock<Gazetteer>>,
+    pub network: Arc<Network>,
+    /// The generation in which the network last changed.
+    pub network_generation: u64,
 }
 
 /// A source, and the extent of what it gave.
@@ -45,6 +50,7 @@ pub struct Loaded {
     pub municipalities: BTreeSet<Area>,
     /// Its towns and boundaries. Its listings are with their records.
     pub places: Arc<Content>,
+    pub roads: Vec<Arc<RoadSheet>>,
 }
 
 impl Catalog {
@@ -103,9 +109,13 @@ impl Catalog {
 
     /// The credits of the sources that gave records of `class`, each once.
     pub fn attribution(&self, class: Class) -> Option<String> {
-        let credits: BTreeSet<_> =
-            self.sources_of(class).filter_map(|source| source.attribution.as_deref()).collect();
-        (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / "))
+        credits(self.sources_of(class))
+    }
+
+    /// The credits of the sources that gave roads, each once.
+    pub fn road_attribution(&self) -> Option<String> {
+        let sources = self.sources().filter(|loaded| !loaded.roads.is_empty());
+        credits(sources.map(|loaded| &loaded.source))
     }
 
     /// What the publishers of `class` require that users be told, each once.
@@ -149,6 +159,11 @@ impl Catalog {
     pub fn warm(&self) {
         self.layers.par_iter().for_each(Layer::warm);
     }
+}
+
+fn credits<'s>(sources: impl Iterator<Item = &'s Arc<Source>>) -> Option<String> {
+    let credits: BTreeSet<_> = sources.filter_map(|source| source.attribution.as_deref()).collect();
+    (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / "))
 }
 
 /// Puts every record in the state that the reports dated up to `at` give it.

@@ -29,14 +29,9 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     let order = Order::take(&mut params, args.collection)
         .and_then(|order| params.finish().map(|()| order))
         .map_err(|bad| wrong_usage(format!("--where: {bad}")))?;
-    let output = args.output.as_deref().filter(|path| *path != Path::new("-"));
+    let output = output(db, args.output.as_deref())?;
     let format = args.format.or(output.and_then(Format::of_path)).unwrap_or(Format::GeoJson);
     format.check(args.collection, &order.projection).map_err(wrong_usage)?;
-    if output.is_some_and(|path| {
-        path.canonicalize().is_ok_and(|path| db.path().canonicalize().is_ok_and(|db| db == path))
-    }) {
-        return Err(wrong_usage("-o names the store itself"));
-    }
 
     let service = Service::open(&db.existing()?, 0)?;
     service.catch_up()?;
@@ -47,6 +42,17 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
         }
         Ok(())
     })?
+}
+
+/// The file that `-o` names; `None` for standard output.
+pub fn output<'p>(db: &Db, named: Option<&'p Path>) -> Result<Option<&'p Path>, Failure> {
+    let output = named.filter(|path| *path != Path::new("-"));
+    if output.is_some_and(|path| {
+        path.canonicalize().is_ok_and(|path| db.path().canonicalize().is_ok_and(|db| db == path))
+    }) {
+        return Err(wrong_usage("-o names the store itself"));
+    }
+    Ok(output)
 }
 
 /// Writes to standard output, or to a file that is replaced only once all is written.

@@ -1,5 +1,6 @@
 //! The commands. Data goes to standard output, and all else to standard error.
 
+mod access;
 mod backup;
 mod export;
 mod serve;
@@ -32,6 +33,8 @@ enum Command {
     Serve(serve::Args),
     /// Write a collection to a file
     Export(export::Args),
+    /// Tell which facilities a vehicle can reach from a depot, and what stops it
+    Access(access::Args),
     /// Make, list and revoke the tokens that allow writing
     #[command(subcommand)]
     Token(token::Command),
@@ -67,6 +70,7 @@ pub fn run() -> ExitCode {
     let outcome = match command {
         Command::Serve(args) => serve::run(&db, args),
         Command::Export(args) => export::run(&db, &args),
+        Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),
         Command::Backup(args) => backup::run(&db, &args),
     };

@@ -39,6 +39,11 @@ impl<'a> Feature<'a> {
         self
     }
 
+    pub fn with_all(mut self, extra: impl IntoIterator<Item = (&'static str, Json)>) -> Self {
+        self.extra.extend(extra);
+        self
+    }
+
     pub fn linked(self, links: Json) -> Self {
         Self { links: Some(links), ..self }
     }

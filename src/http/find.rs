@@ -4,11 +4,12 @@ use axum::response::Response;
 use serde_json::{Map, json};
 
 use super::reply::{self, GEOJSON};
-use super::{Problem, Shared, request};
+use super::{Problem, Shared, request, routing};
 use crate::catalog::Catalog;
 use crate::export::geojson::{Feature, FeatureCollection};
 use crate::export::{self, Credit};
 use crate::model::{BadParam, Class, Collection, Params, Property};
+use crate::routing::Trip;
 use crate::search::{self, Highlight};
 
 const USUAL_LIMIT: usize = 10;
@@ -30,12 +31,23 @@ pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Proble
     }
     let properties =
         params.take_list("properties", |names| Property::parse_list(names, &[class]))?;
+    let walk =
+        routing::take_by_walk(&mut params)?.then(|| Trip::on_foot(&mut params, from, &filter));
+    let walk = walk.transpose()?;
     request::json_format(&mut params)?;
     params.finish()?;
 
     let catalog = app.service.catalog();
     let selection = catalog.select(collection, &filter);
-    let found = selection.nearest(from, limit, radius_m.unwrap_or(f64::INFINITY));
+    let radius_m = radius_m.unwrap_or(f64::INFINITY);
+    if let Some(trip) = walk {
+        let answer = move |_: &_| {
+            let properties = properties.as_deref().unwrap_or(class.properties());
+            routing::nearest_on_foot(&catalog, &trip, &selection, (limit, radius_m), properties)
+        };
+        return app.on_the_network(answer).await;
+    }
+    let found = selection.nearest(from, limit, radius_m);
     let features = found.into_iter().map(|(record, distance_m)| {
         Feature::new(record, selection.now)
             .only(properties.as_deref().unwrap_or(class.properties()))
@@ -79,7 +91,7 @@ pub async fn search(app: Shared, mut params: Params) -> Result<Response, Problem
     answer(&catalog, &classes, features.collect())
 }
 
-fn tenths(metres: f64) -> f64 {
+pub fn tenths(metres: f64) -> f64 {
     (metres * 10.0).round() / 10.0
 }
 

@@ -15,6 +15,8 @@ mod problem;
 mod reply;
 mod reports;
 mod request;
+mod road_tiles;
+mod routing;
 mod server;
 mod tilejson;
 mod tiles;
@@ -55,6 +57,7 @@ pub struct App {
     downloads: download::Spool,
     heavy_work: Arc<Semaphore>,
     waiting_room: Semaphore,
+    network_work: Arc<Semaphore>,
 }
 
 type Shared = axum::extract::State<Arc<App>>;
@@ -70,6 +73,7 @@ impl App {
             downloads: download::Spool::default(),
             heavy_work: Arc::new(Semaphore::new(cores.div_ceil(2))),
             waiting_room: Semaphore::new(MOST_WAITING),
+            network_work: Arc::new(Semaphore::new(cores)),
         })
     }
 
@@ -90,13 +94,30 @@ impl App {
         done.map_err(Problem::internal)?.map_err(Into::into)
     }
 
+    /// Runs a search of the road network, which may be long but is often a resident's. No more
+    /// run at once than there are cores, since each takes memory by the size of the network.
+    async fn on_the_network<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.in_turn(&self.network_work, work).await
+    }
+
     /// Runs long `work` on at most half the cores, so that it cannot starve a resident's request.
     async fn heavy<T: Send + 'static>(
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
         let _seat = self.waiting_room.try_acquire().map_err(|_| Problem::busy())?;
-        let turn = self.heavy_work.clone().acquire_owned().await.map_err(Problem::internal)?;
+        self.in_turn(&self.heavy_work, work).await
+    }
+
+    async fn in_turn<T: Send + 'static>(
+        self: &Arc<Self>,
+        turns: &Arc<Semaphore>,
+        work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let turn = turns.clone().acquire_owned().await.map_err(Problem::internal)?;
         self.blocking(move |app| {
             let _turn = turn;
             work(app)
@@ -110,6 +131,8 @@ fn routes(app: Arc<App>) -> Router {
     Router::new()
         .route("/healthz", get(health::alive))
         .route("/readyz", get(health::ready))
+        .route("/tiles/roads.json", get(road_tiles::tilejson))
+        .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
         .route("/tiles/{file}", get(tilejson::tilejson))
         .route("/tiles/{collections}/{z}/{x}/{y}", get(tiles::xyz))
         .route("/api/collections", get(collections::all))
@@ -119,6 +142,9 @@ fn routes(app: Arc<App>) -> Router {
         .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
         .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
         .route("/api/nearest", get(find::nearest))
+        .route("/api/route", get(routing::route))
+        .route("/api/access", get(routing::access))
+        .route("/api/access/repairs", get(routing::repairs))
         .route("/api/search", get(find::search))
         .route("/api/events", get(events::follow))
         .merge(pages::routes())

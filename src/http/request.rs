@@ -11,7 +11,7 @@ use serde_json::{Map, Value as Json};
 use super::Problem;
 use crate::model::{BadParam, Collection, Params};
 
-const MOST_PER_PAGE: usize = 10_000;
+pub const MOST_PER_PAGE: usize = 10_000;
 const LARGEST_JSON: usize = 1 << 20;
 
 impl<S: Sync> FromRequestParts<S> for Params {

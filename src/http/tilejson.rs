@@ -48,6 +48,6 @@ pub async fn tilejson(
 }
 
 /// Map libraries show an attribution as HTML, and this one came from a file.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     quick_xml::escape::escape(text).into_owned()
 }

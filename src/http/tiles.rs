@@ -42,8 +42,11 @@ pub async fn xyz(
     headers: HeaderMap,
     params: Params,
 ) -> Result<Response, Problem> {
-    let y = y.strip_suffix(".mvt").or(y.strip_suffix(".pbf")).unwrap_or(&y);
-    respond(&app, &names, address(&z, &x, y)?, &headers, params)
+    respond(&app, &names, address(&z, &x, without_extension(&y))?, &headers, params)
+}
+
+pub fn without_extension(y: &str) -> &str {
+    y.strip_suffix(".mvt").or(y.strip_suffix(".pbf")).unwrap_or(y)
 }
 
 pub fn address(z: &str, x: &str, y: &str) -> Result<Address, Problem> {
@@ -84,7 +87,7 @@ pub fn respond(
     send(tile, headers)
 }
 
-fn send(tile: Rendered, request: &HeaderMap) -> Result<Response, Problem> {
+pub fn send(tile: Rendered, request: &HeaderMap) -> Result<Response, Problem> {
     let etag = reply::weak_etag(tile.hash);
     let mut response = if tile.gzip.is_empty() {
         StatusCode::NO_CONTENT.into_response()

@@ -140,6 +140,7 @@ impl FromStr for Crs {
 }
 
 /// Converts the coordinates of one system to degrees.
+#[derive(Default)]
 pub struct Transform(Option<Box<(Proj, Proj)>>);
 
 impl Transform {

@@ -4,6 +4,7 @@ use csv::StringRecord;
 use geo::Geometry;
 
 use super::crs::Crs;
+use super::network::Roads;
 
 /// One sheet, layer or member of a file, before anything is known of its meaning.
 #[derive(Debug, Default)]
@@ -21,6 +22,8 @@ pub struct Table {
     pub attribution: Option<String>,
     /// How the table was stored, for people: `CSV, CP932`.
     pub format: String,
+    /// What a file of OpenStreetMap's has in place of rows.
+    pub roads: Option<Roads>,
 }
 
 #[derive(Debug, Default)]

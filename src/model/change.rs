@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Boundary, Edit, Id, Listing, Report, Source, Town};
+use super::{Boundary, Edit, Id, Listing, Report, RoadSheet, Source, Town};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -38,6 +38,8 @@ pub struct Content {
     pub towns: Vec<Arc<Town>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub boundaries: Vec<Arc<Boundary>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub roads: Vec<Arc<RoadSheet>>,
 }
 
 impl Content {
@@ -51,6 +53,9 @@ impl Content {
             .map(|part| Self { listings: part.to_vec(), ..Self::default() })
             .chain(towns.map(|part| Self { towns: part.to_vec(), ..Self::default() }))
             .chain(boundaries.map(|part| Self { boundaries: part.to_vec(), ..Self::default() }))
+            .chain(
+                self.roads.chunks(1).map(|part| Self { roads: part.to_vec(), ..Self::default() }),
+            )
             .collect()
     }
 
@@ -58,5 +63,6 @@ impl Content {
         self.listings.append(&mut part.listings);
         self.towns.append(&mut part.towns);
         self.boundaries.append(&mut part.boundaries);
+        self.roads.append(&mut part.roads);
     }
 }

@@ -19,7 +19,7 @@ pub struct Filter {
     facilities: Option<FacilityTerms>,
     obstacles: Option<ObstacleTerms>,
     /// All of these, for a facility; any of them, for a zone.
-    hazards: Option<CodeSet<Hazard>>,
+    pub hazards: Option<CodeSet<Hazard>>,
     areas: Option<Vec<Area>>,
     period: Option<RangeInclusive<Option<Time>>>,
     pub bbox: Option<Rect>,
@@ -74,6 +74,12 @@ impl Filter {
         filter.period = params.take("datetime", parse_period)?;
         filter.at = params.take("at", parse_time)?;
         Ok(filter)
+    }
+
+    /// Passes the obstacles that are in force, now or by what was known `at` some time.
+    pub fn in_force(at: Option<Time>) -> Self {
+        let terms = ObstacleTerms { active: Some(true), ..ObstacleTerms::default() };
+        Self { obstacles: Some(terms), at, ..Self::default() }
     }
 
     /// Narrows the filter to a view, such as the shelters among the facilities.
@@ -218,7 +224,7 @@ fn parse_words(text: &str) -> Result<String, String> {
 }
 
 /// In a query string, the `+` of an offset that was not escaped arrives as a space.
-fn parse_time(text: &str) -> Result<Time, String> {
+pub fn parse_time(text: &str) -> Result<Time, String> {
     match text.rsplit_once(' ') {
         Some((time, offset)) if time.contains('T') => format!("{time}+{offset}").parse(),
         _ => text.parse(),

@@ -42,23 +42,26 @@ impl Vehicle {
 
     /// Takes the preset that the parameter `name` gives, with any figures that override it.
     pub fn take(params: &mut Params, name: &'static str) -> Result<Option<Self>, BadParam> {
-        let preset = params.take(name, Self::from_str)?;
+        params.take(name, Self::from_str)?.map(|preset| preset.overridden(params)).transpose()
+    }
+
+    /// Takes the figures that override those of a preset.
+    pub fn overridden(self, params: &mut Params) -> Result<Self, BadParam> {
         let figure = |text: &str| {
             let figure =
                 text.parse().ok().filter(|figure: &f64| *figure > 0.0 && figure.is_finite());
             figure.ok_or_else(|| format!("{text:?} is not a number above 0"))
         };
-        let Some(preset) = preset else { return Ok(None) };
         let emergency =
             |text: &str| text.parse().map_err(|_| format!("{text:?} is not one of true, false"));
-        Ok(Some(Self {
-            preset: preset.preset,
-            gross_t: params.take("weight", figure)?.unwrap_or(preset.gross_t),
-            height_m: params.take("height", figure)?.unwrap_or(preset.height_m),
-            width_m: params.take("width", figure)?.unwrap_or(preset.width_m),
-            length_m: params.take("length", figure)?.unwrap_or(preset.length_m),
+        Ok(Self {
+            preset: self.preset,
+            gross_t: params.take("weight", figure)?.unwrap_or(self.gross_t),
+            height_m: params.take("height", figure)?.unwrap_or(self.height_m),
+            width_m: params.take("width", figure)?.unwrap_or(self.width_m),
+            length_m: params.take("length", figure)?.unwrap_or(self.length_m),
             emergency: params.take("emergency", emergency)?.unwrap_or(false),
-        }))
+        })
     }
 
     pub fn is_on_foot(&self) -> bool {

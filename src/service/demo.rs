@@ -7,17 +7,21 @@ use serde_json::{Map, Value as Json};
 use super::reports::Posted;
 use super::sent::Sent;
 use super::{Rejection, Service};
+use crate::import::crs::Transform;
+use crate::import::{formats, network};
 use crate::model::{
-    BadParam, Change, Class, Content, Details, Listing, Load, Report, Source, Time, derive_id,
+    BadParam, Change, Class, Content, Details, Listing, Load, Report, RoadSheet, Source, Time,
+    derive_id,
 };
 use crate::store::{Role, Token};
 
 const NAME: &str = "demo";
-const FILES: [(Class, &str); 5] = [
+const FILES: [(Class, &str); 6] = [
     (Class::Facility, include_str!("../../data/demo/facilities.geojson")),
     (Class::Restriction, include_str!("../../data/demo/restrictions.geojson")),
     (Class::Bridge, include_str!("../../data/demo/bridges.geojson")),
     (Class::RoadDamage, include_str!("../../data/demo/road_damage.geojson")),
+    (Class::EmergencyRoad, include_str!("../../data/demo/emergency_roads.geojson")),
     (Class::HazardZone, include_str!("../../data/demo/hazard_zones.geojson")),
 ];
 
@@ -93,7 +97,18 @@ fn scenario(now: Time) -> Result<(Content, Vec<Change>), BadParam> {
             )));
         }
     }
+    content.roads = roads().map_err(|why| BadParam::new(NAME, why))?;
     Ok((content, reports))
+}
+
+fn roads() -> Result<Vec<Arc<RoadSheet>>, formats::Error> {
+    let bytes = include_bytes!("../../data/demo/roads.geojson").to_vec();
+    let file = formats::File { name: NAME.to_owned(), bytes, sidecars: Vec::new() };
+    let tables = formats::read(&file, &formats::Options::default())?;
+    Ok(tables
+        .iter()
+        .flat_map(|table| network::from_lines(table, &Transform::default()).0.sheets)
+        .collect())
 }
 
 /// `json` with each time such as `now-90m` written out.

@@ -6,6 +6,7 @@ pub mod edits;
 pub mod journal;
 pub mod reports;
 pub mod sent;
+pub mod survey;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -77,7 +77,7 @@ fn add_cluster(out: mvt::Layer, name: &str, cluster: &Cluster) -> Result<mvt::La
 }
 
 /// A feature id that JavaScript can hold exactly.
-fn number(id: &str) -> u64 {
+pub fn number(id: &str) -> u64 {
     xxh3_64(id.as_bytes()) >> 11
 }
 

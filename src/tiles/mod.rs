@@ -4,6 +4,7 @@ mod address;
 mod cache;
 mod cluster;
 mod encode;
+pub mod roads;
 mod shape;
 
 pub use address::{Address, MAX_ZOOM};

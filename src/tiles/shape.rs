@@ -48,6 +48,12 @@ pub fn draw(address: Address, shape: &Geometry) -> Result<Option<GeomData>, mvt:
     }
 }
 
+/// What a tile shows of `lines`, which are in its units.
+pub fn lines(lines: Vec<LineString>) -> Result<Option<GeomData>, mvt::Error> {
+    let paths = clip_lines(lines);
+    (!paths.is_empty()).then(|| encode(GeomType::Linestring, &paths)).transpose()
+}
+
 pub fn points(points: &[Coord]) -> Result<GeomData, mvt::Error> {
     points
         .iter()

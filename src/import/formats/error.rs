@@ -25,6 +25,8 @@ pub enum Error {
     NotData(&'static str),
     #[error("this KML only links to its data; export the map again with the data in the file")]
     OnlyLinks,
+    #[error("this OpenStreetMap file has no ways with a highway tag; export the roads as well")]
+    NoRoads,
     #[error("this JSON holds neither GeoJSON features nor a list of records")]
     NoRecords,
     #[error(

@@ -51,6 +51,7 @@ pub fn read(bytes: &[u8]) -> Result<Table, Error> {
         crs: declared_crs(header).transpose().map_err(Error::Crs)?,
         attribution: filled(header.description()),
         format: "FlatGeobuf".into(),
+        roads: None,
     })
 }
 

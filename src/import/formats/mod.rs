@@ -14,6 +14,7 @@ mod guard;
 mod json;
 mod kml;
 mod ods;
+mod osm;
 mod records;
 mod shape;
 mod shapefile;
@@ -29,8 +30,10 @@ use encoding_rs::Encoding;
 
 pub use self::error::Error;
 pub use self::file::File;
+pub use self::signature::pattern;
 use self::signature::{Binary, Syntax};
 pub use self::text::{decode_name, encoding_named};
+use super::network::Osm;
 use super::table::Table;
 
 /// The most that one file may hold, counting everything unpacked from it.
@@ -65,6 +68,7 @@ impl Reader<'_> {
             Some(Binary::Sqlite) => geopackage::read(bytes),
             Some(Binary::FlatGeobuf) => Ok(vec![flatgeobuf::read(bytes)?]),
             Some(Binary::Shapefile) => Ok(vec![shapefile::read(bytes, sidecars, self.options)?]),
+            Some(Binary::OsmPbf) => Ok(vec![osm::read(Osm::Pbf(bytes))?]),
             Some(Binary::Foreign(what)) => Err(Error::NotData(what)),
             None => read_text(bytes, self.options),
         }
@@ -77,7 +81,8 @@ fn read_text(bytes: &[u8], options: &Options) -> Result<Vec<Table>, Error> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
     let tables = match Syntax::of(text) {
         Syntax::Delimited => vec![delimited::read(text)?],
-        Syntax::Json => vec![json::read(text)?],
+        Syntax::Json => vec![osm::read_overpass(text).unwrap_or_else(|| json::read(text))?],
+        Syntax::OsmXml => vec![osm::read(Osm::Xml(text))?],
         Syntax::Kml => kml::read(text)?,
         Syntax::Html => return Err(Error::WebPage),
         Syntax::Xml => return Err(Error::NotData("XML other than KML")),

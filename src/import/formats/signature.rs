@@ -14,6 +14,7 @@ pub enum Binary {
     Sqlite,
     FlatGeobuf,
     Shapefile,
+    OsmPbf,
     /// Something that is given by mistake, and its name for the message.
     Foreign(&'static str),
 }
@@ -41,6 +42,10 @@ const MAGIC: &[(&[u8], Binary)] = &[
 
 impl Binary {
     pub fn of(bytes: &[u8]) -> Option<Self> {
+        // It opens with the length of its first header, which names itself.
+        if bytes.get(4..).is_some_and(|header| header.starts_with(b"\n\tOSMHeader")) {
+            return Some(Self::OsmPbf);
+        }
         MAGIC.iter().find(|(magic, _)| bytes.starts_with(magic)).map(|&(_, format)| format)
     }
 }
@@ -51,6 +56,7 @@ pub enum Syntax {
     Delimited,
     Json,
     Kml,
+    OsmXml,
     Html,
     Xml,
 }
@@ -77,6 +83,7 @@ impl Syntax {
         };
         match tag[1].to_lowercase().as_str() {
             "kml" => Self::Kml,
+            "osm" => Self::OsmXml,
             "document" | "folder" if text.contains("<Placemark") => Self::Kml,
             "html" | "head" | "body" | "meta" | "title" | "script" | "table" | "div" | "h1"
             | "p" | "br" => Self::Html,
