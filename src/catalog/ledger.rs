@@ -38,15 +38,16 @@ impl Ledger {
         };
         let has_load = changes.iter().any(|change| matches!(change, Change::Load(_)));
         let has_roads = changes.iter().any(|change| changes_roads(&self.catalog, change));
-        if !changes.iter().all(|change| matches!(change, Change::Report(_))) {
-            draft.next.gazetteer = Arc::default();
-        }
+        let is_news = changes.iter().all(|change| matches!(change, Change::Report(_)));
         for change in changes {
             draft.enter(change);
         }
         let (mut next, touched) = draft.settle();
         if has_load {
             next.aliases = Arc::new(aliases(&next));
+        }
+        if !is_news && touched.iter().any(|record| record.class() == Class::Facility) {
+            next.gazetteer = Arc::default();
         }
         next.generation += 1;
         if has_roads {
@@ -100,7 +101,11 @@ impl Draft<'_> {
     }
 
     fn load(&mut self, Load { source, mut content }: Load) {
-        if self.next.source(&source.name).is_some() {
+        let earlier = self.next.source(&source.name).map(|loaded| loaded.places.has_places());
+        if content.has_places() || earlier == Some(true) {
+            self.next.gazetteer = Arc::default();
+        }
+        if earlier.is_some() {
             self.withdraw(&source.name);
         }
         let mut counts = BTreeMap::new();

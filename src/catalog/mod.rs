@@ -35,7 +35,7 @@ pub struct Catalog {
     sources: Arc<BTreeMap<Arc<str>, Loaded>>,
     /// The ids that later sources brought, and the ids that they resolve to.
     aliases: Arc<HashMap<Id, Id>>,
-    /// Made when first asked for, and shared for as long as only reports follow.
+    /// Made when first asked for, and shared until the facilities or the lists of places change.
     gazetteer: Arc<OnceLock<Gazetteer>>,
     pub network: Arc<Network>,
     /// The generation in which the network last changed.
@@ -116,6 +116,12 @@ impl Catalog {
     pub fn road_attribution(&self) -> Option<String> {
         let sources = self.sources().filter(|loaded| !loaded.roads.is_empty());
         credits(sources.map(|loaded| &loaded.source))
+    }
+
+    /// The credits of the sources that the gazetteer draws on, each once.
+    pub fn place_attribution(&self) -> Option<String> {
+        let lists = self.sources().filter(|loaded| loaded.places.has_places());
+        credits(lists.map(|loaded| &loaded.source).chain(self.sources_of(Class::Facility)))
     }
 
     /// What the publishers of `class` require that users be told, each once.

@@ -6,7 +6,7 @@ use geo::{Coord, Rect};
 
 use super::layer::Layer;
 use super::segment::{Segment, Slot};
-use super::text::{Match, Pass, Query};
+use super::text::{Match, Pass, Query, Wish};
 use crate::model::{Filter, Precision, Record, State, Time, geometry};
 
 /// Holds on to its snapshot, so it can outlive the catalog that it came from.
@@ -169,15 +169,15 @@ impl Selection {
         Some(found.into_iter().collect())
     }
 
-    /// The records that match the filter's words, each with how well.
-    pub fn matches(&self, pass: Pass) -> impl Iterator<Item = (&Arc<Record>, Match)> {
+    /// Records that match the filter's words, each with how well. The best that `wish` asks for
+    /// are among them.
+    pub fn matches(&self, pass: Pass, wish: Wish) -> impl Iterator<Item = (&Arc<Record>, Match)> {
         self.words.iter().flat_map(move |words| {
-            self.layer.segments.iter().flat_map(move |segment| {
-                let candidates = segment.text().candidates(words, &[pass]).into_iter();
-                let admitted = candidates.filter(|&slot| self.admits_but_for_words(segment, slot));
-                admitted.filter_map(move |slot| {
-                    Some((segment.record(slot), segment.text().grade(slot, words, pass)?))
-                })
+            let segments = self.layer.segments.iter().filter(|segment| segment.len() > 0);
+            segments.flat_map(move |segment| {
+                let admits = |slot| self.admits_but_for_words(segment, slot);
+                let best = segment.text().best(words, pass, wish, admits);
+                best.into_iter().map(|(slot, quality)| (segment.record(slot), quality))
             })
         })
     }

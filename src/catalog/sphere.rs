@@ -8,7 +8,7 @@ use super::segment::Slot;
 use crate::model::geometry::{self, Part};
 
 /// The mean radius of the Earth, as `geo` has it.
-const RADIUS_M: f64 = 6_371_008.8;
+pub const RADIUS_M: f64 = 6_371_008.8;
 
 type Vector = [f64; 3];
 
@@ -69,7 +69,7 @@ impl Sphere {
     }
 }
 
-fn unit_vector(at: Coord) -> Vector {
+pub fn unit_vector(at: Coord) -> Vector {
     let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
         (at.x.to_radians().sin_cos(), at.y.to_radians().sin_cos());
     [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]

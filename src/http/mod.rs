@@ -8,6 +8,7 @@ mod edits;
 mod envelope;
 mod events;
 mod find;
+mod geocode;
 mod health;
 mod items;
 mod pages;
@@ -146,6 +147,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/api/access", get(routing::access))
         .route("/api/access/repairs", get(routing::repairs))
         .route("/api/search", get(find::search))
+        .route("/api/geocode", get(geocode::geocode))
         .route("/api/events", get(events::follow))
         .merge(pages::routes())
         .fallback(async || {

@@ -1,11 +1,12 @@
 //! Reduces kana and romaji to one spelling of their sound.
 //!
-//! The spelling is Kunrei romaji without what people disagree on or leave out: long vowels,
-//! doubled consonants, and the voicing that a word takes on in a compound (かわ, がわ).
+//! The spelling is Kunrei romaji without doubled consonants. People also disagree on long vowels
+//! and on the voicing that a word takes on in a compound (かわ, がわ), so matching [shortens](shorten)
+//! the one and [ignores](unvoiced) the other, and only ranks by them.
 //!
 //! A name that can be read in several ways is a *line* of such spellings. Spaces join its words,
 //! and `|` the ways to read a word, the likeliest first. One way may be parts joined by `+`, each
-//! with its own choices joined by `,`: 河井小学校 is `kawai|kawa,ka+i,sei syoukakou`.
+//! with its own choices joined by `,`: 河井小学校 is `kawai|kawa,ka+i,sei syougakou`.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -21,16 +22,16 @@ const ROWS: [(&str, &str); 17] = [
     ("", "あいうえお"),
     ("", "ぁぃぅぇぉ"),
     ("k", "かきくけこ"),
-    ("k", "がぎぐげご"),
+    ("g", "がぎぐげご"),
     ("s", "さしすせそ"),
-    ("s", "ざじずぜぞ"),
-    ("s", "・ぢづ・・"),
+    ("z", "ざじずぜぞ"),
+    ("z", "・ぢづ・・"),
     ("t", "たちつてと"),
-    ("t", "だ・・でど"),
+    ("d", "だ・・でど"),
     ("n", "なにぬねの"),
     ("h", "はひふへほ"),
-    ("h", "ばびぶべぼ"),
-    ("h", "ぱぴぷぺぽ"),
+    ("b", "ばびぶべぼ"),
+    ("p", "ぱぴぷぺぽ"),
     ("m", "まみむめも"),
     ("y", "や・ゆ・よ"),
     ("r", "らりるれろ"),
@@ -38,11 +39,11 @@ const ROWS: [(&str, &str); 17] = [
 ];
 
 /// Hepburn and keyboard spellings, and the Kunrei that replaces each. Longer ones come first.
-const ROMAJI: [(&str, &str); 29] = [
+const ROMAJI: [(&str, &str); 24] = [
     ("tchi", "ti"),
     ("she", "se"),
     ("che", "te"),
-    ("je", "se"),
+    ("je", "ze"),
     ("cy", "ty"),
     ("wi", "i"),
     ("we", "e"),
@@ -50,33 +51,23 @@ const ROMAJI: [(&str, &str); 29] = [
     ("shi", "si"),
     ("chi", "ti"),
     ("tsu", "tu"),
-    ("dzu", "su"),
+    ("dzu", "zu"),
     ("sh", "sy"),
     ("ch", "ty"),
-    ("ji", "si"),
-    ("jy", "sy"),
-    ("j", "sy"),
-    ("du", "su"),
-    ("mb", "nh"),
-    ("mp", "nh"),
+    ("ji", "zi"),
+    ("jy", "zy"),
+    ("j", "zy"),
+    ("du", "zu"),
+    ("mb", "nb"),
+    ("mp", "np"),
     ("mm", "nm"),
     ("wo", "o"),
     ("f", "h"),
-    ("g", "k"),
-    ("z", "s"),
-    ("d", "t"),
-    ("b", "h"),
-    ("p", "h"),
-    ("v", "h"),
+    ("v", "b"),
 ];
 
-/// The sound of `text`, or `None` if it holds anything but kana, romaji, digits and punctuation.
-pub fn sound_of(text: &str) -> Option<String> {
-    Some(shorten(&spell(text)?))
-}
-
-/// Spells `text` out in full, so that the spellings of two words can be joined and then
-/// [shortened](shorten).
+/// Spells `text` out, or gives `None` if it holds anything but kana, romaji, digits and
+/// punctuation.
 pub fn spell(text: &str) -> Option<String> {
     let folded = fold(text);
     let mut out = String::with_capacity(folded.len());
@@ -99,7 +90,7 @@ fn push_kana(out: &mut String, kana: char) -> Option<()> {
         'っ' => {}
         'ん' => out.push('n'),
         'わ' | 'ゎ' => out.push_str("wa"),
-        'ゔ' => out.push_str("hu"),
+        'ゔ' => out.push_str("bu"),
         'ゃ' | 'ゅ' | 'ょ' => {
             if out.ends_with(['i', 'e']) {
                 out.pop();
@@ -151,6 +142,16 @@ fn push_romaji(out: &mut String, mut romaji: &str) {
     }
 }
 
+pub fn unvoiced(letter: u8) -> u8 {
+    match letter {
+        b'g' => b'k',
+        b'z' => b's',
+        b'd' => b't',
+        b'b' | b'p' => b'h',
+        _ => letter,
+    }
+}
+
 /// Whether `letter` only lengthens or doubles the letter before it.
 pub fn prolongs(previous: u8, letter: u8) -> bool {
     (previous == letter && !letter.is_ascii_digit())
@@ -171,6 +172,10 @@ pub fn shorten(spelling: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn sound_of(text: &str) -> Option<String> {
+        Some(shorten(&spell(text)?))
+    }
 
     #[test]
     fn kana_hepburn_and_kunrei_share_a_sound() {

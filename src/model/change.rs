@@ -59,6 +59,10 @@ impl Content {
             .collect()
     }
 
+    pub fn has_places(&self) -> bool {
+        !self.towns.is_empty() || !self.boundaries.is_empty()
+    }
+
     pub fn append(&mut self, mut part: Self) {
         self.listings.append(&mut part.listings);
         self.towns.append(&mut part.towns);

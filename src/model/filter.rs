@@ -216,7 +216,7 @@ impl ObstacleTerms {
     }
 }
 
-fn parse_words(text: &str) -> Result<String, String> {
+pub fn parse_words(text: &str) -> Result<String, String> {
     if text.chars().count() > LONGEST_QUERY {
         return Err(format!("longer than the limit of {LONGEST_QUERY} characters"));
     }

@@ -29,7 +29,7 @@ pub use codes::{
 pub use collection::{Class, Collection};
 pub use facility::{Facility, Marks};
 pub use facts::Facts;
-pub use filter::{Filter, parse_time};
+pub use filter::{Filter, parse_time, parse_words};
 pub use id::{Id, PublicId, derive_id, national_place_of};
 pub use listing::{Details, Edit, Listing, Source};
 pub use obstacle::{Cause, Effect, Limits, Obstacle};

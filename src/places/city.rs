@@ -15,6 +15,7 @@ use crate::model::Precision;
 pub struct City {
     evidence: Evidence,
     towns: OnceLock<Arc<Towns>>,
+    skeletons: OnceLock<Arc<str>>,
 }
 
 /// Candidates, and how many bytes of the address they leave unexplained.
@@ -32,11 +33,18 @@ pub enum Trust {
 impl City {
     pub fn evidence_mut(&mut self) -> &mut Evidence {
         self.towns.take();
+        self.skeletons.take();
         &mut self.evidence
     }
 
     fn towns(&self) -> &Towns {
         self.towns.get_or_init(|| Arc::new(Towns::new(self.evidence.spots())))
+    }
+
+    /// Whether any name has this [skeleton](super::key::skeleton) in it, which is much quicker to
+    /// tell than working out the towns.
+    pub fn mentions(&self, skeleton: &str) -> bool {
+        self.skeletons.get_or_init(|| self.evidence.skeletons().into()).contains(skeleton)
     }
 
     /// The towns that `rest` names, in an address that says that it is in `area`.

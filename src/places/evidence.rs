@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use geo::{Area as _, BoundingRect, Coord, InteriorPoint, Intersects, Rect};
 
 use super::address::Address;
-use super::key::Key;
+use super::key::{Key, skeleton};
 use crate::japanese::area::Area;
 use crate::japanese::parse_kanji_number;
 use crate::model::{Boundary, Listing, Precision, Town, geometry};
@@ -64,6 +64,13 @@ impl Evidence {
             }
         }
         spots
+    }
+
+    /// The [skeleton] of every name and address, one a line.
+    pub fn skeletons(&self) -> String {
+        let towns = self.towns.iter().map(|town| &*town.name);
+        let addresses = self.witnesses.iter().filter_map(|listing| listing.facts.whereabouts());
+        towns.chain(addresses).flat_map(|text| skeleton(text).chain(['\n'])).collect()
     }
 
     fn located(&self) -> impl Iterator<Item = (&Listing, Coord)> {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use compact_str::CompactString;
 use regex::{Captures, Regex};
 
-use crate::japanese::{fold, is_kanji, with_digits};
+use crate::japanese::{fold, fold_char, is_kanji, with_digits};
 
 /// Follows what was marked as a town or a 小字, so that it is known to end there.
 const PART_ENDS: char = '/';
@@ -38,6 +38,7 @@ impl Key {
             match c {
                 'け' | 'が' | 'か' | 'の' | '之' | '乃' | 'つ' | 'っ' if between(is_kanji) =>
                     {}
+                '々' => key.text.extend(key.text.chars().nth_back(repeats(&chars, at) - 1)),
                 '-' | 'の' if between(|c| c.is_ascii_digit()) => key.text.push('-'),
                 _ if c.is_alphanumeric() => key.text.push(c),
                 _ => key.ends.push(key.text.len()),
@@ -67,6 +68,12 @@ impl Key {
             .filter(|(start, _)| !start.ends_with('-'))
             .map(|(start, _)| (start.len(), rough(start)))
     }
+}
+
+/// How many characters the 々 at `at` repeats: one in 佐々木, and two in 吉里々々.
+fn repeats(chars: &[char], at: usize) -> usize {
+    let beside = [at.checked_sub(1), Some(at + 1)].map(|at| chars.get(at?));
+    if beside.contains(&Some(&'々')) { 2 } else { 1 }
 }
 
 fn mark_parts(text: &str) -> String {
@@ -103,6 +110,13 @@ pub fn rough(key: &str) -> CompactString {
     out
 }
 
+/// The kanji of `written` that both its [`Key`] and the [`rough`] form of that keep.
+pub fn skeleton(written: &str) -> impl Iterator<Item = char> {
+    const MAY_GO: &str = "々〇一二三四五六七八九十百千第丁目地割部番号条線町大小字之乃口工";
+    let kanji = written.chars().filter(|&c| is_kanji(c)).filter_map(fold_char);
+    kanji.filter(|&c| !MAY_GO.contains(c))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -116,6 +130,7 @@ mod tests {
             ("北二十四条西七丁目", "北24条西7"),
             ("河井町2部287番地1", "河井町2-287-1"),
             ("川目第十地割78の1", "川目10-78-1"),
+            ("吉里々々佐々木", "吉里吉里佐佐木"),
             ("七番丁19", "7番町19"),
             ("商工センター六丁目", "商工せんた6"),
         ] {

@@ -18,9 +18,10 @@ use std::sync::Arc;
 
 use compact_str::CompactString;
 use geo::Coord;
+use rayon::prelude::*;
 
 use crate::japanese::area::Area;
-use crate::model::{Class, Content, Listing, Precision, Property};
+use crate::model::{Class, Content, Listing, Precision, Property, Value};
 pub use address::Address;
 use city::{City, Explanation, Trust};
 use evidence::Evidence;
@@ -78,6 +79,20 @@ impl Gazetteer {
         self.cities.entry(area.city()).or_default().evidence_mut()
     }
 
+    /// Gives a listing that has no position that of its address, if it is a point and has one.
+    pub fn locate(&self, listing: &mut Listing) -> Option<Result<Candidate, Unplaced>> {
+        let is_point = listing.class == Class::Facility || listing.class.is_obstacle();
+        let text =
+            listing.facts.whereabouts().filter(|_| is_point && listing.geometry.is_none())?;
+        Some(self.place(text, listing.facts.municipality()).inspect(|found| {
+            listing.geometry = Some(geo::Point(found.position).into());
+            listing.facts.set(Property::Precision, Value::code(found.precision));
+            if listing.facts.area().is_none_or(Area::is_prefecture) {
+                listing.facts.set(Property::MunicipalityCode, Value::Area(found.area));
+            }
+        }))
+    }
+
     /// The one place that `text` means, where it is known to lie `within` some area.
     pub fn place(&self, text: &str, within: Option<Area>) -> Result<Candidate, Unplaced> {
         const MOST_NAMED: usize = 4;
@@ -102,7 +117,7 @@ impl Gazetteer {
     /// Every place that fits `text` best. A stretch of road is at its start, or at its end if only
     /// that is known to its town.
     pub fn candidates(&self, text: &str, mut within: Option<Area>) -> Vec<Candidate> {
-        let mut roughly = Vec::new();
+        let mut roughly: Vec<Candidate> = Vec::new();
         for end in wording::ends(text) {
             let mut address = wording::address(&end, within);
             let mut towns = self.towns(&address, &end, within);
@@ -116,12 +131,13 @@ impl Gazetteer {
             if !towns.is_empty() {
                 return towns;
             }
-            if let [only] = address.areas[..] {
-                within = Some(only.city());
-            }
             if roughly.is_empty() {
                 let centre = |area: Area| self.cities.get(&area.city())?.centre(area);
-                roughly = address.municipalities().filter_map(centre).collect();
+                let wards = self.wards_named_alone(&end, within).into_iter().map(|(ward, _)| ward);
+                roughly = address.municipalities().chain(wards).filter_map(centre).collect();
+            }
+            if let [only] = address.areas[..] {
+                within = Some(only.city());
             }
         }
         roughly
@@ -149,11 +165,14 @@ impl Gazetteer {
             return Vec::new();
         }
         let may_hold = |area: Area| address.areas.iter().all(|prefecture| prefecture.covers(area));
-        let cities =
-            self.cities.iter().filter(|&(&area, _)| !area.is_prefecture() && may_hold(area));
-        cities
-            .filter_map(|(&area, city)| city.explain(area, &address.rest, &key, Trust::WholeName))
-            .collect()
+        let skeleton: String = key::skeleton(address.town()).take(2).collect();
+        let cities = self.cities.par_iter().filter(|&(&area, city)| {
+            !area.is_prefecture() && may_hold(area) && city.mentions(&skeleton)
+        });
+        let explain = |(&area, city): (&Area, &City)| {
+            city.explain(area, &address.rest, &key, Trust::WholeName)
+        };
+        cities.filter_map(explain).collect()
     }
 
     /// People in a designated city start at the ward: 左京区, or a 北区 that is not Tokyo's.

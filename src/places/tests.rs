@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::{Facts, Town, Value};
+use crate::model::{Facts, Town};
 
 fn area(address: &str) -> Area {
     Area::of_address(address, None).unwrap()
@@ -73,6 +73,8 @@ fn an_address_is_placed_in_its_town_however_it_is_written() {
         ("札幌市北24西7", "北海道札幌市北区北二十四条西七丁目"),
         ("札幌市北区東茨戸1-2-314", "北海道札幌市北区東茨戸一条二丁目"),
         ("中京区高倉通六角下る和久屋町343", "京都府京都市中京区和久屋町"),
+        ("中京区河原町通松原上ル２丁目高倉町344", "京都府京都市中京区高倉町"),
+        ("中京区油小路通御池和久屋町238", "京都府京都市中京区和久屋町"),
         ("北区紫竹西北町1-3", "京都府京都市北区紫竹西北町"),
         ("北区中里3-17", "東京都北区中里三丁目"),
         ("江戸川区西小松川12-345", "東京都江戸川区西小松川町"),
@@ -115,6 +117,7 @@ fn what_is_in_doubt_is_not_placed_more_closely_than_it_is_known() {
     let place = |text| gazetteer.place(text, None).map(|found| found.precision);
     assert_eq!(place("輪島市野町桶戸"), Ok(Precision::Municipality));
     assert_eq!(place("輪島市門前町"), Ok(Precision::Municipality));
+    assert_eq!(place("中京区塔ノ段428"), Ok(Precision::Municipality));
     assert_eq!(place("河井町1"), Err(Unplaced::NoMunicipality));
     assert_eq!(place("珠洲市飯田町"), Err(Unplaced::Unknown));
     assert!(matches!(place("府中市府川町315"), Err(Unplaced::Ambiguous(_))));

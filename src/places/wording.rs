@@ -16,6 +16,12 @@ static DIRECTIONS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"^.*(?:[上下][がガ]?[るル]|[東西南北]入[るルり]?)").expect("the pattern is valid")
 });
 
+/// The way may go on: 上る2丁目, 下る西側.
+static FURTHER_DIRECTIONS: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"^(?:[0-9一二三四五六七八九十]+[丁筋町]目?|[東西南北]側)")
+        .expect("the pattern is valid")
+});
+
 /// The places that `text` names: one, or the two ends of a stretch of road.
 pub fn ends(text: &str) -> Vec<String> {
     let text: String = narrow(text).chars().take(LONGEST_TEXT).collect();
@@ -65,7 +71,8 @@ fn names(address: &Address) -> impl Iterator<Item = &'static str> {
 /// Where the town's name may start in what follows a municipality, the likeliest first.
 pub fn town_starts(rest: &str) -> impl Iterator<Item = &str> {
     let directed = DIRECTIONS.find(rest).and_then(|found| rest.get(found.end()..));
-    directed.into_iter().chain([rest])
+    let further = directed.and_then(|rest| rest.get(FURTHER_DIRECTIONS.find(rest)?.end()..));
+    [further, directed, Some(rest)].into_iter().flatten()
 }
 
 /// The same, past something that is not known: an old ward or village, a street or a road.
@@ -74,5 +81,10 @@ pub fn later_town_starts(rest: &str) -> impl Iterator<Item = &str> {
         ['区', '町', '村', '市', '郡', '島', '通', '線', '号', '(', ')'];
     let marks = rest.match_indices(BEFORE_TOWN).filter(|&(at, mark)| at > 0 || mark == "(");
     let starts = marks.filter_map(|(at, mark)| rest.get(at + mark.len()..));
-    starts.filter(|start| !start.starts_with(char::is_numeric)).take(4)
+    // A crossing of two streets has no word to end it: 油小路通御池押油小路町.
+    let crossing = rest.split_once('通').map_or("", |(_, crossing)| crossing);
+    let past_crossing = crossing.char_indices().skip(2).take(3).filter_map(|(at, _)| {
+        crossing.get(at..).filter(|start| start.chars().skip(2).any(|c| c == '町'))
+    });
+    starts.take(4).chain(past_crossing).filter(|start| !start.starts_with(char::is_numeric))
 }

@@ -11,9 +11,10 @@ use super::reports::id_for;
 use super::sent::{Sent, Shape};
 use super::{Rejection, Service, authorise, find};
 use crate::catalog::Catalog;
+use crate::import::readings;
 use crate::model::{
     BadParam, Change, Class, Collection, Details, Dossier, Edit, Facts, Id, Kind, Listing,
-    Property, PublicId, Record, Report, Time, Value,
+    Precision, Property, PublicId, Record, Report, Time, Value,
 };
 use crate::store::{Role, Token};
 
@@ -55,7 +56,11 @@ impl Service {
             Some(id) => id,
             None => id_for("s", token, collection.name(), key)?,
         };
-        let listing = new_listing(id.clone(), token, collection, sent);
+        let mut listing = new_listing(id.clone(), token, collection, sent);
+        if listing.geometry.is_none() {
+            self.catalog().gazetteer().locate(&mut listing);
+        }
+        readings::add(&mut [&mut listing]);
         let edit = Edit { listing: Arc::new(listing), replaces: true, created: true };
         let dossier = Dossier { edit: Some(edit.clone()), ..Dossier::default() };
         check_outcome(dossier, token, collection)?;
@@ -73,6 +78,9 @@ impl Service {
         sent: Sent,
         extent: Extent,
     ) -> Result<Id, Rejection> {
+        if readings::depend_on(&sent.facts) {
+            readings::prepare();
+        }
         self.write(Some(&token.name), |catalog| {
             let record = target.find(catalog, token)?;
             if sent
@@ -83,7 +91,7 @@ impl Service {
                 return Err(BadParam::new("id", "an id cannot be changed").into());
             }
             let changed = changed_facts(record, &sent.facts, extent);
-            let edit = revised(record, &changed, sent, extent)?;
+            let edit = revised(catalog, record, &changed, sent, extent)?;
             let dossier = Dossier { edit: Some(edit.clone()), ..record.dossier.clone() };
             let edited = check_outcome(dossier, token, target.collection)?;
             let report = report_of_rest(token, &edited, &changed)?;
@@ -163,7 +171,13 @@ fn changed_facts(record: &Record, sent: &Facts, extent: Extent) -> Facts {
 }
 
 /// The record's edit, with what `changed` about the place.
-fn revised(record: &Record, changed: &Facts, sent: Sent, extent: Extent) -> Result<Edit, BadParam> {
+fn revised(
+    catalog: &Catalog,
+    record: &Record,
+    changed: &Facts,
+    sent: Sent,
+    extent: Extent,
+) -> Result<Edit, BadParam> {
     let earlier = record.dossier.edit.as_ref();
     let blank = || Listing::new(record.id().clone(), record.class(), None, Facts::default());
     let mut listing = earlier.map_or_else(blank, |edit| Listing::clone(&edit.listing));
@@ -172,8 +186,8 @@ fn revised(record: &Record, changed: &Facts, sent: Sent, extent: Extent) -> Resu
         listing.facts.extend(record.facts().iter().filter(|(property, _)| !property.is_live()));
     }
     listing.facts.extend(changed.iter().filter(|(property, _)| !property.is_live()));
-    if changed.has(Property::Name) {
-        listing.readings = None;
+    if readings::depend_on(changed) || extent == Extent::Whole {
+        readings::add(&mut [&mut listing]);
     }
     match sent.shape {
         Shape::Given(shape) => {
@@ -185,6 +199,16 @@ fn revised(record: &Record, changed: &Facts, sent: Sent, extent: Extent) -> Resu
         Shape::Unsaid if extent == Extent::Part => {}
         _ if replaces || record.geometry().is_none() => listing.geometry = None,
         _ => return Err(BadParam::new("geometry", "only PUT takes away a source's position")),
+    }
+    // A position that came from an address follows it.
+    let has_new_address = changed.has(Property::Address) || changed.has(Property::Place);
+    let has_moved = listing.geometry.is_some() && listing.geometry.as_ref() != record.geometry();
+    if has_new_address && !has_moved && record.state.precision != Some(Precision::Exact) {
+        listing.geometry = None;
+        if let Some(area) = record.facts().municipality() {
+            listing.facts.fill(Property::MunicipalityCode, Value::Area(area));
+        }
+        catalog.gazetteer().locate(&mut listing);
     }
     // Few clients know of details, so even PUT keeps those that it does not mention.
     let mut details = if replaces { record.details(true) } else { listing.details.visible(true) };

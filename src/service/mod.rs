@@ -15,6 +15,7 @@ use arc_swap::ArcSwap;
 use tokio::sync::watch;
 
 use crate::catalog::{Catalog, Ledger};
+use crate::import::readings;
 use crate::japanese::area::Area;
 use crate::model::{BadParam, Change, Collection, Record};
 use crate::store::{self, Location, Role, Seq, Store, Token};
@@ -93,6 +94,7 @@ impl Service {
     /// Builds every index, now and before each later catalog is shown, so that no request waits.
     pub fn keep_warm(&self) {
         self.is_kept_warm.store(true, Ordering::Release);
+        readings::release();
         self.catalog().warm();
     }
 

@@ -1,10 +1,9 @@
 //! How well a record's keys match a query.
 
-use super::keys::Keys;
+use super::keys::{Keys, name_length};
+use super::placed::{is_place, with_place};
 use super::query::Spoken;
-use super::written::{
-    in_address, in_name, in_name_with_gap, nearly_in_name, nearly_in_place, with_place,
-};
+use super::written::{in_address, in_name, in_name_with_gap, nearly_in_name, nearly_in_place};
 use super::{Pass, Query};
 
 /// The ways to match, best first.
@@ -44,12 +43,17 @@ pub fn grade(keys: Keys, query: &Query, pass: Pass) -> Option<Match> {
             })
             .min()
             .or_else(|| scattered(keys, query)),
-        Pass::Spoken => query.spoken.iter().find_map(|spoken| by_sound(keys, spoken)),
+        Pass::Spoken | Pass::PartlySpoken => {
+            query.spoken(pass).filter_map(|spoken| by_sound(keys, spoken)).min()
+        }
         Pass::Guessed => {
             let written = forms.filter_map(|form| {
                 with_place(keys, form, nearly_in_name).or_else(|| nearly_in_place(keys, form))
             });
-            let sounds = query.spoken.iter().filter_map(Spoken::worth_a_guess);
+            let sounds = query
+                .spoken(pass)
+                .filter(|spoken| has_words(keys, &spoken.written))
+                .flat_map(|spoken| &spoken.sounds);
             written.chain(sounds.filter_map(|sound| sound.guess(keys.sounds))).min()
         }
     }
@@ -57,33 +61,35 @@ pub fn grade(keys: Keys, query: &Query, pass: Pass) -> Option<Match> {
 
 /// Every sound is heard and every kanji is there. The match is as good as its best sound.
 fn by_sound(keys: Keys, spoken: &Spoken) -> Option<Match> {
-    if !spoken.written.iter().all(|word| has_word(keys, word)) {
+    if !has_words(keys, &spoken.written) {
         return None;
     }
-    let mut matches = spoken.sounds.iter().map(|sound| sound.grade(keys.sounds));
+    let mut matches = spoken.sounds.iter().map(|sound| sound.grade(keys));
     let first = matches.next()??;
     let best = matches.try_fold(first, |best, found| Some(best.min(found?)))?;
     // Of a query that is partly written, the written part may be the better half of the name.
-    let in_names = spoken.written.iter().filter_map(|word| in_name(keys.names, word));
+    let named = spoken.written.iter().filter(|word| !is_place(keys.places, word));
+    let in_names = named.filter_map(|word| in_name(keys.names, word));
     Some(match in_names.min() {
         Some(found) if found.tier == Tier::WholeName => Match { tier: Tier::WholeReading, ..found },
         Some(found) if found.tier == Tier::StartOfName => {
             Match { tier: best.tier.min(Tier::StartOfReading), ..found }
         }
-        _ => best,
+        Some(found) => Match { tier: Tier::Scattered, ..found },
+        None => best,
     })
 }
 
-fn has_word(keys: Keys, word: &str) -> bool {
-    in_name(keys.names, word).is_some() || in_address(keys.places, word).is_some()
+fn has_words<'w>(keys: Keys, words: impl IntoIterator<Item = &'w String>) -> bool {
+    let has = |word| in_name(keys.names, word).or_else(|| in_address(keys.places, word));
+    words.into_iter().all(|word| has(word).is_some())
 }
 
 /// Each word is somewhere in the keys, or the query is the name with one stretch left out.
 fn scattered(keys: Keys, query: &Query) -> Option<Match> {
-    let by_words = !query.words.is_empty() && query.words.iter().all(|word| has_word(keys, word));
-    let by_words = by_words.then(|| Match {
-        tier: Tier::Scattered,
-        slack: keys.names.find('\n').unwrap_or(keys.names.len()),
-    });
-    by_words.or_else(|| with_place(keys, query.forms.last()?, in_name_with_gap))
+    let by_words = !query.words.is_empty() && has_words(keys, &query.words);
+    let by_words =
+        by_words.then(|| Match { tier: Tier::Scattered, slack: name_length(keys.names) });
+    by_words
+        .or_else(|| query.forms.iter().find_map(|form| with_place(keys, form, in_name_with_gap)))
 }

@@ -18,12 +18,22 @@ pub struct Keys<'k> {
 }
 
 impl Keys<'_> {
-    /// Each character that is written, joined by spaces.
+    /// Each character that is written, and the [start](start_gram) of each name, joined by spaces.
     pub fn characters(self) -> String {
         let mut written: Vec<_> = self.names.chars().chain(self.places.chars()).collect();
         written.sort_unstable();
         written.dedup();
-        written.into_iter().flat_map(|c| [c, ' ']).collect()
+        let mut grams: String = written.into_iter().flat_map(|c| [c, ' ']).collect();
+        let mut last_start = "";
+        for name in self.names.lines() {
+            if last_start.is_empty() || !name.starts_with(last_start) {
+                grams.extend(start_gram(name, 1).chain([' ']).chain(start_gram(name, 2)));
+                grams.push(' ');
+                let end = name.char_indices().nth(1).map_or(0, |(at, c)| at + c.len_utf8());
+                last_start = name.get(..end).unwrap_or_default();
+            }
+        }
+        grams
     }
 
     /// Each gram of sound, joined by spaces.
@@ -32,6 +42,16 @@ impl Keys<'_> {
         let bytes = grams.flat_map(|[a, b, c, d]| [a, b, c, d, b' ']);
         String::from_utf8(bytes.collect()).unwrap_or_default()
     }
+}
+
+/// The length in bytes of the record's own name, which is the first of its `names`.
+pub fn name_length(names: &str) -> usize {
+    names.find('\n').unwrap_or(names.len())
+}
+
+/// The gram of a name that starts with the first `length` characters of `text`.
+pub fn start_gram(text: &str, length: usize) -> impl Iterator<Item = char> {
+    std::iter::once('^').chain(text.chars().take(length))
 }
 
 /// The keys of many records. They are kept in pages, so that they can be made side by side.

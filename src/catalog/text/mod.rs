@@ -4,8 +4,10 @@
 //! and each few letters of how it sounds. That narrows a query to a few candidates, and
 //! [`grade`] then reads each one's [`keys`] to say whether, and how well, it matches.
 
+mod best;
 mod grade;
 mod keys;
+mod placed;
 mod postings;
 mod query;
 mod spoken;
@@ -13,40 +15,49 @@ mod written;
 
 use super::segment::Slot;
 use crate::model::Record;
+use best::Standing;
+pub use best::Wish;
 pub use grade::{Match, Tier};
 use keys::KeyStore;
 pub use keys::reads_alike;
-use postings::Postings;
+use postings::{Need, Postings};
 pub use query::Query;
 
 /// The ways to look for a query, each of which costs more and finds worse than the last.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pass {
     Written,
+    /// The query is all kana or romaji.
     Spoken,
+    /// Some of the query is kanji, and the rest stands for its sound.
+    PartlySpoken,
     /// One character may be wrong, missing or extra.
     Guessed,
 }
 
 impl Pass {
     /// A filter makes no guesses.
-    pub const OF_FILTER: [Self; 2] = [Self::Written, Self::Spoken];
+    pub const OF_FILTER: [Self; 3] = [Self::Written, Self::Spoken, Self::PartlySpoken];
 }
 
 pub struct TextIndex {
     keys: KeyStore,
+    standings: Vec<Standing>,
     characters: Postings,
     sounds: Postings,
 }
 
 impl TextIndex {
     pub fn new<'r>(records: impl Iterator<Item = &'r Record>) -> Self {
-        let keys = KeyStore::new(&records.collect::<Vec<_>>());
+        let records: Vec<_> = records.collect();
+        let keys = KeyStore::new(&records);
+        let standings = records.iter().zip(keys.iter());
+        let standings = standings.map(|(record, keys)| Standing::new(record, keys)).collect();
         let (characters, sounds) = side_by_side(
             || Postings::new(keys.iter().map(keys::Keys::characters)),
             || Postings::new(keys.iter().map(keys::Keys::sound_grams)),
         );
-        Self { keys, characters, sounds }
+        Self { keys, standings, characters, sounds }
     }
 
     /// The slots that may match `query` in any of `passes`, in order.
@@ -57,21 +68,33 @@ impl TextIndex {
                 self.characters.collect(&need, &mut slots);
             }
             for (sounds, characters) in query.spoken_needs(pass) {
-                let (mut heard, mut written) = (Vec::new(), Vec::new());
-                self.sounds.collect(&sounds, &mut heard);
-                if !characters.grams.is_empty() && !heard.is_empty() {
-                    self.characters.collect(&characters, &mut written);
-                    heard.retain(|slot| written.binary_search(slot).is_ok());
-                }
-                slots.append(&mut heard);
+                slots.append(&mut self.meeting_both(&sounds, &characters));
             }
         }
-        slots.sort_unstable();
-        slots.dedup();
-        slots
+        in_order(slots)
     }
 
-    pub fn grade(&self, slot: Slot, query: &Query, pass: Pass) -> Option<Match> {
+    fn meeting_both(&self, sounds: &Need, characters: &Need) -> Vec<Slot> {
+        let (mut heard, mut written) = (Vec::new(), Vec::new());
+        self.characters.collect(characters, &mut written);
+        if characters.grams.is_empty() || !written.is_empty() {
+            self.sounds.collect(sounds, &mut heard);
+        }
+        heard.retain(|slot| characters.grams.is_empty() || written.binary_search(slot).is_ok());
+        heard
+    }
+
+    /// The slots, in order, whose names `query` may be the start of in `pass`.
+    fn starters(&self, query: &Query, pass: Pass) -> Vec<Slot> {
+        let postings = if pass == Pass::Written { &self.characters } else { &self.sounds };
+        let mut slots = Vec::new();
+        for need in query.starts(pass) {
+            postings.collect(&need, &mut slots);
+        }
+        in_order(slots)
+    }
+
+    fn grade(&self, slot: Slot, query: &Query, pass: Pass) -> Option<Match> {
         grade::grade(self.keys.get(slot), query, pass)
     }
 
@@ -79,6 +102,14 @@ impl TextIndex {
     pub fn admits(&self, slot: Slot, query: &Query) -> bool {
         Pass::OF_FILTER.into_iter().any(|pass| self.grade(slot, query, pass).is_some())
     }
+}
+
+/// `slots` is a few runs that are each in order, which a stable sort only has to merge.
+#[expect(clippy::stable_sort_primitive)]
+fn in_order(mut slots: Vec<Slot>) -> Vec<Slot> {
+    slots.sort();
+    slots.dedup();
+    slots
 }
 
 /// Not rayon's `join`: an index is built under a lock on which the threads of the pool may be

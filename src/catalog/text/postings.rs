@@ -15,7 +15,9 @@ use super::super::segment::Slot;
 /// The schema has this one field.
 const GRAMS: Field = Field::from_field_id(0);
 /// Past this many, a further gram costs more to intersect than it weeds out.
-const MOST_GRAMS: usize = 4;
+const MOST_GRAMS: usize = 6;
+/// Where more than this is left of a sound, the slip took all that told names apart.
+const MOST_GUESSES: usize = 4000;
 const IN_MEMORY: &str = "an index in memory has no I/O to fail";
 
 /// Grams that a record must have to be a candidate.
@@ -54,7 +56,11 @@ impl Postings {
         }
         for rarest in choices {
             let open = |info| index.read_postings_from_terminfo(info, IndexRecordOption::Basic);
+            let known = slots.len();
             intersect(rarest.into_iter().map(|info| open(info).expect(IN_MEMORY)).collect(), slots);
+            if need.may_lack > 1 && slots.len() - known > MOST_GUESSES {
+                slots.truncate(known);
+            }
         }
     }
 }

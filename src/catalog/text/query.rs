@@ -1,14 +1,19 @@
 //! What someone typed, in each of the forms in which it is looked for.
 
+use indexmap::IndexSet;
+
 use super::Pass;
-use super::keys::loose;
+use super::keys::{loose, start_gram};
 use super::postings::Need;
 use super::spoken::Sound;
+use super::spoken::grams::Gram;
 use crate::japanese::area::Area;
-use crate::japanese::{fold, is_kanji};
+use crate::japanese::{fold, is_kanji, split_founder};
 
 /// A guess at a shorter query would match nearly anything.
 pub const SHORTEST_GUESS: usize = 3;
+/// A shorter query has no room for a place beside the name.
+pub const SHORTEST_PLACED: usize = 4;
 /// One wrong kana, or the joint between a place and a name, spoils this many grams of sound.
 const GRAMS_PER_SLIP: usize = 3;
 
@@ -16,9 +21,9 @@ pub struct Query {
     /// The whole query run together: folded, and then loosened where that differs.
     pub(super) forms: Vec<String>,
     /// Its words, if it has several.
-    pub(super) words: Vec<String>,
+    pub(super) words: IndexSet<String>,
     /// The query as one sound, and as a sound for each word.
-    pub(super) spoken: Vec<Spoken>,
+    spoken: Vec<Spoken>,
 }
 
 /// A query that is sounds, perhaps with some kanji before, between or after them.
@@ -31,18 +36,21 @@ impl Query {
     pub fn new(text: &str) -> Self {
         let folded = fold(text);
         let words: Vec<_> = text.split_whitespace().map(fold).collect();
+        let distinct: IndexSet<_> = words.iter().map(String::as_str).collect();
         let mut spoken = Vec::from_iter(Spoken::new([folded.as_str()]));
         if words.len() > 1 {
-            spoken.extend(Spoken::new(words.iter().map(String::as_str)));
+            spoken.extend(Spoken::new(distinct));
         }
         let mut words: Vec<_> = words.iter().map(|word| loose(word)).collect();
         words.retain(|word| !word.is_empty());
         let mut forms = vec![folded.clone(), words.concat()];
         forms.extend(without_county(&folded));
+        forms.extend(without_founding(&words.concat()));
         forms.extend(unfinished(&words.concat()));
         forms.retain(|form| !form.is_empty());
         forms.dedup();
-        Self { forms, words: if words.len() > 1 { words } else { Vec::new() }, spoken }
+        let words = if words.len() > 1 { words.into_iter().collect() } else { IndexSet::new() };
+        Self { forms, words, spoken }
     }
 
     /// A record is a candidate if its characters meet any of these.
@@ -51,24 +59,46 @@ impl Query {
         let needs = self.forms.iter().map(move |form| characters(form, may_lack));
         needs.filter(move |need| match pass {
             Pass::Written => true,
-            Pass::Spoken => false,
+            Pass::Spoken | Pass::PartlySpoken => false,
             Pass::Guessed => need.grams.len() >= SHORTEST_GUESS,
         })
     }
 
     /// A record is also one if its sounds and its characters meet any of these pairs.
     pub(super) fn spoken_needs(&self, pass: Pass) -> impl Iterator<Item = (Need, Need)> {
-        self.spoken.iter().filter_map(move |spoken| {
-            let may_lack = match pass {
-                Pass::Written => return None,
-                Pass::Spoken => 0,
-                Pass::Guessed => spoken.worth_a_guess().map(|_| GRAMS_PER_SLIP)?,
-            };
-            let grams = spoken.sounds.iter().flat_map(Sound::grams);
-            let grams: Vec<_> = grams.map(|gram| gram.map(char::from).iter().collect()).collect();
+        self.spoken(pass).map(move |spoken| {
+            let may_lack = if pass == Pass::Guessed { GRAMS_PER_SLIP } else { 0 };
+            let grams = as_text(spoken.sounds.iter().flat_map(Sound::grams));
             let may_lack = may_lack.min(grams.len().saturating_sub(2));
-            Some((Need { grams, may_lack }, characters(&spoken.written.concat(), 0)))
+            (Need { grams, may_lack }, characters(&spoken.written.concat(), 0))
         })
+    }
+
+    /// The ways to hear the query that `pass` tries.
+    pub(super) fn spoken(&self, pass: Pass) -> impl Iterator<Item = &Spoken> {
+        self.spoken.iter().filter(move |spoken| match (pass, &spoken.sounds[..]) {
+            (Pass::Spoken, _) => spoken.written.is_empty(),
+            (Pass::PartlySpoken, _) => !spoken.written.is_empty(),
+            (Pass::Guessed, [sound]) => sound.is_worth_a_guess(),
+            (Pass::Written | Pass::Guessed, _) => false,
+        })
+    }
+
+    /// A record whose name starts with the query, or with what follows a place in it, meets one
+    /// of these.
+    pub(super) fn starts(&self, pass: Pass) -> Vec<Need> {
+        let mut starts: Vec<Vec<String>> = Vec::new();
+        for form in self.forms.iter().filter(|_| pass == Pass::Written) {
+            let length = form.chars().count();
+            let offsets = if length < SHORTEST_PLACED { 1 } else { length - 1 };
+            let rests = form.char_indices().take(offsets).filter_map(|(at, _)| form.get(at..));
+            starts.extend(rests.map(|rest| vec![start_gram(rest, 2).collect()]));
+        }
+        let sounds = self.spoken(pass).flat_map(|spoken| &spoken.sounds);
+        starts.extend(sounds.map(|sound| as_text(sound.first_grams().iter())));
+        starts.sort();
+        starts.dedup();
+        starts.into_iter().map(|grams| Need { grams, may_lack: 0 }).collect()
     }
 }
 
@@ -76,8 +106,10 @@ impl Spoken {
     fn new<'w>(words: impl IntoIterator<Item = &'w str>) -> Option<Self> {
         let mut spoken = Self { sounds: Vec::new(), written: Vec::new() };
         for word in words {
-            let said = word.trim_matches(is_kanji);
-            if let Some((sound, (before, after))) = Sound::new(said).zip(word.split_once(said)) {
+            // Among kanji, a kana or two is part of a written name, as in 旭が丘.
+            let said = word.split(is_kanji).max_by_key(|run| run.len()).unwrap_or_default();
+            let sound = Sound::new(said).filter(|sound| said == word || !sound.is_short());
+            if let Some((sound, (before, after))) = sound.zip(word.split_once(said)) {
                 spoken.sounds.push(sound);
                 spoken.written.extend([loose(before), loose(after)]);
             } else {
@@ -85,18 +117,12 @@ impl Spoken {
             }
         }
         spoken.written.retain(|word| !word.is_empty());
-        // Among kanji, a kana or two is part of a written name, as in 旭が丘.
-        let is_heard = |sound: &Sound| spoken.written.is_empty() || !sound.is_short();
-        spoken.sounds.iter().any(is_heard).then_some(spoken)
+        (!spoken.sounds.is_empty()).then_some(spoken)
     }
+}
 
-    /// The one sound that the query is, if it is long enough.
-    pub fn worth_a_guess(&self) -> Option<&Sound> {
-        match (&self.sounds[..], &self.written[..]) {
-            ([sound], []) => Some(sound).filter(|sound| sound.is_worth_a_guess()),
-            _ => None,
-        }
-    }
+fn as_text<'g>(grams: impl Iterator<Item = &'g Gram>) -> Vec<String> {
+    grams.map(|gram| gram.map(char::from).iter().collect()).collect()
 }
 
 fn characters(text: &str, may_lack: usize) -> Need {
@@ -110,6 +136,12 @@ fn without_county(folded: &str) -> Option<String> {
     let area = areas.first().filter(|area| !area.is_prefecture())?;
     let name = if areas.len() == 1 { area.full_name() } else { area.municipality_name() };
     Some(loose(&(fold(&name) + rest)))
+}
+
+/// 川崎市立菅小学校 may be listed as 菅小学校, in 川崎市.
+fn without_founding(loose: &str) -> Option<String> {
+    let (founder, own) = split_founder(loose, None);
+    Some([founder.strip_suffix('立').filter(|place| place.chars().count() > 1)?, own].concat())
 }
 
 /// Someone who has typed 霞が is on the way to 霞ケ関.

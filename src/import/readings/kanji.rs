@@ -8,7 +8,6 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 use lindera_core::dictionary::Dictionary;
-use rayon::prelude::*;
 
 use crate::japanese::{is_kanji, sound};
 
@@ -25,7 +24,7 @@ pub struct KanjiReadings(HashMap<char, Vec<CompactString>>);
 
 impl KanjiReadings {
     pub fn learn(dictionary: &Dictionary) -> Self {
-        let words = (0..dictionary.words_idx_data.len() / size_of::<u32>()).into_par_iter();
+        let words = 0..dictionary.words_idx_data.len() / size_of::<u32>();
         let names: Vec<_> = words.filter_map(|id| cuts(&dictionary.word_details(id)?)).collect();
         let mut readings = IndexSet::<Reading, foldhash::fast::RandomState>::default();
         let mut number = |cut: [Reading; 2]| cut.map(|reading| readings.insert_full(reading).0);
@@ -57,7 +56,8 @@ fn cuts(details: &[String]) -> Option<Vec<[Reading; 2]>> {
         return None;
     }
     let spell = |kana: &str| {
-        sound::spell(kana).filter(|_| kana.chars().count() <= LONGEST_READING_KANA).map(Into::into)
+        let spelling = sound::spell(kana).filter(|_| kana.chars().count() <= LONGEST_READING_KANA);
+        Some(spelling?.bytes().map(|letter| char::from(sound::unvoiced(letter))).collect())
     };
     let halves = kana.char_indices().skip(1).filter(|(_, c)| !"ャュョンッー".contains(*c));
     let halves = halves.filter_map(|(at, _)| kana.split_at_checked(at));

@@ -4,19 +4,20 @@
 //! stored in the notation of [`sound`](crate::japanese::sound).
 
 mod kanji;
+mod lexicon;
 mod number;
 mod reader;
 
 use foldhash::HashMap;
-use lindera_dictionary::{DictionaryKind, load_dictionary_from_kind};
 use rayon::prelude::*;
 
 use crate::japanese::area::Area;
 use crate::japanese::sound::{self, NAME_STARTS, PLACE_LINE};
 use crate::japanese::split_founder;
-use crate::model::{Listing, Property};
+use crate::model::{Facts, Listing, Property};
 use crate::places::Address;
-use kanji::KanjiReadings;
+use lexicon::Lexicon;
+pub use lexicon::{prepare, release};
 use reader::{Doubt, Reader};
 
 /// Nobody types more of a name than this, and lindera's work grows faster than the text.
@@ -28,19 +29,25 @@ pub fn add(listings: &mut [&mut Listing]) {
         unread_names(listing).next().is_some() || listing.facts.whereabouts().is_some()
     };
     if !listings.iter().any(has_text) {
+        for listing in listings {
+            listing.readings = None;
+        }
         return;
     }
-    let dictionary = load_dictionary_from_kind(DictionaryKind::IPADIC)
-        .expect("the embedded dictionary is valid");
-    let kanji = KanjiReadings::learn(&dictionary);
+    let lexicon = Lexicon::get();
     let share = listings.len().div_ceil(rayon::current_num_threads());
     listings.par_chunks_mut(share).for_each(|listings| {
-        let mut lines =
-            Lines { reader: Reader::new(&dictionary, &kanji), places: HashMap::default() };
+        let mut lines = Lines { reader: Reader::new(&lexicon), places: HashMap::default() };
         for listing in listings {
             listing.readings = lines.of(listing);
         }
     });
+}
+
+/// Whether a listing that is given `facts` needs its readings again.
+pub fn depend_on(facts: &Facts) -> bool {
+    use Property::{Address, Name, NameKana, Place, RouteName};
+    [Name, NameKana, RouteName, Address, Place].into_iter().any(|property| facts.has(property))
 }
 
 /// The names that were published without a reading.
@@ -77,8 +84,12 @@ impl Lines<'_> {
     }
 
     fn place(&mut self, address: Option<&str>, area: Option<Area>) -> Option<String> {
-        let mut words =
-            self.place_words(&area.map(Area::municipality_name).unwrap_or_default()).to_vec();
+        let municipal = area.filter(|area| !area.is_prefecture());
+        let city = municipal.map(Area::city).filter(|&city| Some(city) != municipal);
+        let mut words = Vec::new();
+        for name in [city, municipal].into_iter().flatten().filter_map(Area::name) {
+            words.extend_from_slice(self.place_words(name));
+        }
         if let Some(address) = address {
             let town: String =
                 Address::new(address, area).town().chars().take(LONGEST_NAME).collect();
@@ -88,6 +99,13 @@ impl Lines<'_> {
     }
 
     fn place_words(&mut self, place: &str) -> &[String] {
-        self.places.entry(place.to_owned()).or_insert_with(|| self.reader.read(place, Doubt::None))
+        if !self.places.contains_key(place) {
+            // Read apart, a last 町 is both まち and ちょう, and 周南市 is not 周 and 南市.
+            let stem = place.strip_suffix(['市', '区', '町', '村']).unwrap_or(place);
+            let (stem, kind) = place.split_at(stem.len());
+            let words = [stem, kind].map(|part| self.reader.read(part, Doubt::None));
+            self.places.insert(place.to_owned(), words.concat());
+        }
+        &self.places[place]
     }
 }

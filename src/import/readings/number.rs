@@ -1,18 +1,18 @@
 //! How a number in a name is said.
 
 const DIGITS: [&str; 10] = [
-    "sero,rei",
+    "zero,rei",
     "iti,i",
     "ni",
     "san",
     "yon,si,yo",
-    "ko",
+    "go",
     "roku,ro",
     "nana,siti",
     "hati,ha",
     "kyuu,ku",
 ];
-const PLACES: [&str; 4] = ["", "syuu,si", "hyaku", "sen"];
+const PLACES: [&str; 4] = ["", "zyuu,zi", "hyaku", "sen"];
 
 /// The parts of the number that `digits` writes, each with its spellings. One too long to be a
 /// count is said digit by digit.
@@ -39,9 +39,9 @@ mod tests {
             parts(digits).iter().filter_map(|part| part.split(',').next()).collect()
         };
         assert_eq!(said("1"), "iti");
-        assert_eq!(said("10"), "syuu");
-        assert_eq!(said("249"), "nihyakuyonsyuukyuu");
+        assert_eq!(said("10"), "zyuu");
+        assert_eq!(said("249"), "nihyakuyonzyuukyuu");
         assert_eq!(said("1102"), "senhyakuni");
-        assert_eq!(said("02"), "seroni");
+        assert_eq!(said("02"), "zeroni");
     }
 }

@@ -3,13 +3,15 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use lindera_core::dictionary::Dictionary;
 use lindera_core::mode::Mode;
 use lindera_core::viterbi::Lattice;
 use lindera_core::word_entry::WordId;
+use regex::Regex;
 
 use super::kanji::KanjiReadings;
+use super::lexicon::Lexicon;
 use super::number;
 use crate::japanese::{data_lines, fold_char, is_kanji, narrow, sound};
 
@@ -19,18 +21,26 @@ const READING: usize = 7;
 /// A longer word is seldom read any way but the dictionary's.
 const LONGEST_DOUBTFUL_WORD: usize = 4;
 
-static OWN_READINGS: LazyLock<IndexMap<&str, Vec<String>>> = LazyLock::new(|| {
+static OWN_READINGS: LazyLock<HashMap<&str, Vec<String>>> = LazyLock::new(|| {
     let entries = data_lines(include_str!("../../../data/vocabulary/readings.txt"));
     let entries = entries.filter_map(|line| line.split_once(' '));
     entries.map(|(word, kana)| (word, kana.split(' ').filter_map(sound::spell).collect())).collect()
 });
 
+/// Finds the words of [`OWN_READINGS`] that are longer than one character.
+static OWN_WORDS: LazyLock<Regex> = LazyLock::new(|| {
+    let mut words: Vec<_> = OWN_READINGS.keys().filter(|word| word.chars().count() > 1).collect();
+    words.sort_by_key(|word| std::cmp::Reverse(word.len()));
+    let words: Vec<_> = words.into_iter().map(|word| regex::escape(word)).collect();
+    Regex::new(&words.join("|")).expect("escaped words are a valid pattern")
+});
+
 /// How many ways to read a word are wanted.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Doubt {
-    /// The dictionary's.
+    /// The dictionary's, for any word but a lone kanji.
     None,
-    /// For a proper noun or a lone kanji, also those of its kanji.
+    /// For a proper noun, also those of its kanji.
     OfNames,
     /// Those of its kanji whatever it is: the 油田 that starts a name is no oil field.
     OfAll,
@@ -44,7 +54,7 @@ pub struct Reader<'d> {
 }
 
 impl<'d> Reader<'d> {
-    pub fn new(dictionary: &'d Dictionary, kanji: &'d KanjiReadings) -> Self {
+    pub fn new(Lexicon { dictionary, kanji }: &'d Lexicon) -> Self {
         Self { dictionary, kanji, lattice: Lattice::default(), known: HashMap::default() }
     }
 
@@ -55,7 +65,8 @@ impl<'d> Reader<'d> {
         while !rest.is_empty() {
             let (before, own, after) = cut_at_own_word(rest);
             for (word, id) in self.cut(before) {
-                words.push(self.read_word(word, id, doubt));
+                let repeated = words.last().filter(|_| word == "々").cloned();
+                words.push(repeated.unwrap_or_else(|| self.read_word(word, id, doubt)));
                 if doubt == Doubt::OfAll && word.chars().nth(1).is_some() {
                     doubt = Doubt::OfNames;
                 }
@@ -126,8 +137,8 @@ impl<'d> Reader<'d> {
             entries.iter().filter_map(|entry| sound::spell(entry.get(READING)?)).collect();
         let is_name = entries.iter().any(|entry| entry.get(CLASS).is_some_and(|c| c == "固有名詞"));
         match word.chars().count() {
-            _ if doubt == Doubt::None && !spellings.is_empty() => {}
             1 => spellings.extend(self.by_character(word).split(',').map(str::to_owned)),
+            _ if doubt == Doubt::None && !spellings.is_empty() => {}
             length => {
                 let is_doubtful = is_name || doubt == Doubt::OfAll;
                 if spellings.is_empty() || is_doubtful && length <= LONGEST_DOUBTFUL_WORD {
@@ -164,10 +175,9 @@ fn usual_form(c: char) -> Option<char> {
     if is_kanji(c) { fold_char(c) } else { fold_char(c).map(|_| c) }
 }
 
-/// What comes before the first longer word of [`OWN_READINGS`], its readings, and what follows.
+/// What comes before the first of [`OWN_WORDS`], its readings, and what follows.
 fn cut_at_own_word(text: &str) -> (&str, Option<&'static [String]>, &str) {
-    let words = OWN_READINGS.iter().take_while(|(word, _)| word.chars().nth(1).is_some());
-    let cuts = words.filter_map(|(word, own)| Some((text.split_once(word)?, own.as_slice())));
-    let first = cuts.min_by_key(|((before, _), _)| before.len());
-    first.map_or((text, None, ""), |((before, after), own)| (before, Some(own), after))
+    let Some(found) = OWN_WORDS.find(text) else { return (text, None, "") };
+    let own = OWN_READINGS.get(found.as_str()).map(Vec::as_slice);
+    (text.split_at(found.start()).0, own, text.split_at(found.end()).1)
 }

@@ -3,14 +3,14 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::line::{self, Listener};
-use crate::japanese::sound::prolongs;
+use crate::japanese::sound::{prolongs, unvoiced};
 
 pub type Gram = [u8; 4];
 
 /// Fills the grams at the start of a name.
 const PAD: u8 = b'_';
 
-/// Every gram of every way to read `sounds`, with long vowels dropped as they are in a query.
+/// Every gram of every way to read `sounds`, without long vowels and voicing.
 pub fn of_lines(sounds: &str) -> Vec<Gram> {
     let mut collector = Collector(Vec::with_capacity(sounds.len()));
     for line in sounds.lines() {
@@ -47,6 +47,7 @@ impl Listener for Collector {
     }
 
     fn hear(&mut self, tails: &mut Self::State, letter: u8) {
+        let letter = unvoiced(letter);
         let ends_gram = matches!(letter, b'a' | b'i' | b'u' | b'e' | b'o' | b'0'..=b'9');
         for tail in tails.iter_mut().filter(|tail| !prolongs(tail[2], letter)) {
             if ends_gram {

@@ -5,9 +5,10 @@ mod line;
 mod pattern;
 
 use super::grade::{Match, Tier};
+use super::keys::{Keys, name_length};
 use crate::japanese::sound::{self, PLACE_LINE};
 use grams::Gram;
-use pattern::{Extent, Pattern};
+use pattern::{Extent, Leeway, Pattern};
 
 /// A guess at a sound of fewer letters would match nearly anything.
 const SHORTEST_GUESS: usize = 12;
@@ -16,6 +17,8 @@ const SHORTEST_GUESS: usize = 12;
 pub struct Sound {
     letters: String,
     pattern: Box<Pattern>,
+    /// The same sound with less leeway, the least first.
+    closer: Vec<Pattern>,
     /// A sound too short to have a gram of its own is heard only at the start of a name.
     is_short: bool,
     grams: Vec<Gram>,
@@ -23,16 +26,26 @@ pub struct Sound {
 
 impl Sound {
     pub fn new(text: &str) -> Option<Self> {
-        let mut letters = sound::sound_of(text)?;
+        let spelling = sound::spell(text)?;
         // Someone who has typed "kawais" may be on the way to "kawaishi" or "kawaisho".
         let is_unfinished = |c: char| c.is_ascii_alphabetic() && !"aiueon".contains(c);
-        letters.truncate(letters.trim_end_matches(is_unfinished).len());
+        let spelling = spelling.trim_end_matches(is_unfinished);
+        let letters = sound::shorten(spelling);
         let anywhere = grams::anywhere(&letters);
         let is_short = anywhere.is_empty();
         let grams = if is_short { grams::at_start(&letters) } else { anywhere };
         let is_sound = !grams.is_empty() && letters.contains(|c: char| c.is_ascii_alphabetic());
-        let pattern = Box::new(Pattern::new(&letters).filter(|_| is_sound)?);
-        Some(Self { letters, pattern, is_short, grams })
+        let pattern = Pattern::new(&letters, Leeway::LengthAndVoicing).filter(|_| is_sound)?;
+        let closer = [Pattern::new(spelling, Leeway::None), Pattern::new(&letters, Leeway::Length)];
+        let closer = closer.into_iter().flatten().collect();
+        Some(Self { letters, pattern: Box::new(pattern), closer, is_short, grams })
+    }
+
+    /// The grams, in order, of every record whose name starts with this sound.
+    pub fn first_grams(&self) -> Vec<Gram> {
+        let mut grams = grams::at_start(&self.letters);
+        grams.truncate(3);
+        grams
     }
 
     /// The grams, in order, that every record with this sound has.
@@ -48,17 +61,27 @@ impl Sound {
         self.letters.len() >= SHORTEST_GUESS
     }
 
-    /// How well a name in `sounds`, or else the place, has this sound.
-    pub fn grade(&self, sounds: &str) -> Option<Match> {
-        let in_names = names(sounds).filter_map(|name| {
-            let extent = self.pattern.in_name(name)?;
-            let is_likeliest = self.pattern.in_name(&line::likeliest(name)) == Some(extent);
-            (!self.is_short || extent != Extent::Within).then(|| heard(extent, is_likeliest, name))
+    /// How well a name, or else the place, has this sound.
+    pub fn grade(&self, keys: Keys) -> Option<Match> {
+        let in_names = names(keys.sounds).filter_map(|name| match self.pattern.in_name(name)? {
+            Extent::Within if self.is_short => None,
+            Extent::Within => {
+                Some(Match { tier: Tier::WithinReading, slack: name_length(keys.names) })
+            }
+            extent => Some(heard(extent, self.doubt(name, extent), name)),
         });
         in_names.min().or_else(|| {
-            let place = places(sounds).find(|place| self.starts_place(place))?;
+            let place = places(keys.sounds).find(|place| self.starts_place(place))?;
             Some(Match { tier: Tier::PlaceReading, slack: place.len() })
         })
+    }
+
+    /// How much must be granted for `name` to be read so: leeway, and then an unlikely reading.
+    fn doubt(&self, name: &str, extent: Extent) -> usize {
+        let fits = |pattern: &Pattern, name: &str| pattern.in_name(name) == Some(extent);
+        let closest = self.closer.iter().enumerate().find(|(_, pattern)| fits(pattern, name));
+        let (leeway, pattern) = closest.unwrap_or((self.closer.len(), &self.pattern));
+        leeway * 2 + usize::from(!fits(pattern, &line::likeliest(name)))
     }
 
     /// The words of a place must follow on here, as the index holds only such grams.
@@ -73,7 +96,7 @@ impl Sound {
         let placed = names(sounds).flat_map(|name| {
             let extents =
                 places(sounds).filter_map(|place| self.pattern.in_name_and_place(name, place));
-            extents.map(|extent| heard(extent, true, name))
+            extents.map(|extent| heard(extent, 0, name))
         });
         placed.min().or_else(|| {
             let (extent, slips) =
@@ -86,15 +109,15 @@ impl Sound {
 }
 
 /// Among equals, a name that is likely to be read so comes first, and then a short one.
-fn heard(extent: Extent, is_likeliest: bool, name: &str) -> Match {
-    const UNLIKELY: usize = 100;
+fn heard(extent: Extent, doubt: usize, name: &str) -> Match {
+    const MOST_WORDS: usize = 100;
     let tier = match extent {
         Extent::Whole => Tier::WholeReading,
         Extent::Start => Tier::StartOfReading,
         Extent::Within => Tier::WithinReading,
     };
     let words = name.bytes().filter(|&byte| byte == b' ').count();
-    Match { tier, slack: words + if is_likeliest { 0 } else { UNLIKELY } }
+    Match { tier, slack: doubt * MOST_WORDS + words }
 }
 
 fn names(sounds: &str) -> impl Iterator<Item = &str> {

@@ -1,7 +1,7 @@
 //! A sound to listen for, compiled for shift-and matching.
 
 use super::line::{self, Listener};
-use crate::japanese::sound::prolongs;
+use crate::japanese::sound::{prolongs, unvoiced};
 
 /// Bit `n` says that the first `n` letters of the sound have just been heard.
 type Heard = u128;
@@ -25,15 +25,30 @@ pub enum Extent {
     Within,
 }
 
+/// What a name may differ in and still have the sound.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Leeway {
+    None,
+    Length,
+    LengthAndVoicing,
+}
+
 impl Pattern {
     /// `None` for a sound that is too long for the bits.
-    pub fn new(sound: &str) -> Option<Self> {
+    pub fn new(sound: &str, leeway: Leeway) -> Option<Self> {
         let all = 1_u128.checked_shl(sound.len().try_into().ok()?)?;
         let mut pattern = Self { advances: [0; 128], holds: [0; 128], all };
         for (heard, letter) in sound.bytes().enumerate() {
-            pattern.advances[usize::from(letter & 127)] |= 1 << heard;
-            for next in [letter, b'u', b'i'].into_iter().filter(|&next| prolongs(letter, next)) {
-                pattern.holds[usize::from(next & 127)] |= 2 << heard;
+            let alike = b"kgsztdhbp".iter().copied().filter(|&other| {
+                leeway == Leeway::LengthAndVoicing && unvoiced(other) == unvoiced(letter)
+            });
+            for other in alike.chain([letter]) {
+                pattern.advances[usize::from(other & 127)] |= 1 << heard;
+            }
+            for next in [letter, b'u', b'i'] {
+                if leeway != Leeway::None && prolongs(letter, next) {
+                    pattern.holds[usize::from(next & 127)] |= 2 << heard;
+                }
             }
         }
         Some(pattern)
