@@ -3,7 +3,11 @@
 mod access;
 mod backup;
 mod export;
+mod import;
+mod input;
+mod report;
 mod serve;
+mod summary;
 mod token;
 
 use std::io::{self, Write};
@@ -31,6 +35,12 @@ struct Cli {
 enum Command {
     /// Serve the map, the tiles and the API
     Serve(serve::Args),
+    /// Load lists of facilities, restrictions, bridges, roads, places or zones
+    Import(import::Args),
+    /// Apply status sheets to the facilities that are known
+    Report(report::Args),
+    /// Show how files would be read and what to mend in them, and store nothing
+    Check(import::Files),
     /// Write a collection to a file
     Export(export::Args),
     /// Tell which facilities a vehicle can reach from a depot, and what stops it
@@ -69,6 +79,9 @@ pub fn run() -> ExitCode {
     let Cli { db, command } = Cli::parse();
     let outcome = match command {
         Command::Serve(args) => serve::run(&db, args),
+        Command::Import(args) => import::run(&db, &args),
+        Command::Report(args) => report::run(&db, &args),
+        Command::Check(args) => import::check(&args),
         Command::Export(args) => export::run(&db, &args),
         Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),

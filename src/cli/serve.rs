@@ -1,5 +1,6 @@
 //! `hinan serve`.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -7,10 +8,11 @@ use std::time::Duration;
 
 use tokio::net::TcpListener;
 
-use super::{Db, Failure, note};
+use super::input::{self, Reading};
+use super::{Db, Failure, import, note};
 use crate::http::{self, App, Phase, PublicUrl};
 use crate::model::Class;
-use crate::service::Service;
+use crate::service::{Service, follow};
 use crate::store::Location;
 
 const BASE_MAP: &str = "https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png";
@@ -19,6 +21,15 @@ const POLL: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Lists to load first, as `import` does. Without --db they are kept in memory only
+    #[arg(value_name = "FILE")]
+    files: Vec<OsString>,
+    /// A feed to load again whenever it changes; may be given several times
+    #[arg(long, env = "HINAN_FOLLOW", value_name = "URL", value_delimiter = ' ', value_parser = input::url)]
+    follow: Vec<String>,
+    /// How often to ask each feed: 30s, 5m, 1h
+    #[arg(long, env = "HINAN_EVERY", default_value = "5m", value_name = "PERIOD", value_parser = follow::period)]
+    every: Duration,
     /// Serve a fictional drill, and print a token to try it with
     #[arg(long, env = "HINAN_DEMO", value_parser = clap::builder::FalseyValueParser::new())]
     demo: bool,
@@ -40,6 +51,8 @@ pub struct Args {
     /// The tiles to draw under the map, or `none`
     #[arg(long, env = "HINAN_BASE_MAP", default_value = BASE_MAP, value_name = "URL")]
     base_map: String,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub fn run(db: &Db, args: Args) -> Result<(), Failure> {
@@ -60,7 +73,7 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
         format!("cannot listen on {}: {error}; --listen gives another address", args.listen)
     })?;
     let address = listener.local_addr()?;
-    let is_passing = db.path.is_none() && args.demo;
+    let is_passing = db.path.is_none() && (args.demo || !args.files.is_empty());
     let location = if is_passing { Location::new_in_memory() } else { db.location() };
     let service = Arc::new(Service::open(&location, args.cache_mb)?);
     let app = App::new(
@@ -91,9 +104,11 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
 }
 
 /// Loads all that is to be served, and returns the demo's token if there is one.
-fn load(service: &Service, args: &Args) -> Result<Option<String>, Failure> {
+fn load(service: &Arc<Service>, args: &Args) -> Result<Option<String>, Failure> {
     service.catch_up()?;
     let token = args.demo.then(|| service.stage_demo()).transpose()?;
+    import::load_all(service, &args.files, &args.reading)?;
+    follow::start(service, &args.follow, args.every, &args.reading.hints())?;
     service.keep_warm();
     Ok(token)
 }

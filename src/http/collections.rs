@@ -9,19 +9,19 @@ use super::{Base, Problem, Shared, request};
 use crate::catalog::Catalog;
 use crate::export::{Format, Projection};
 use crate::model::{Class, Collection, Time};
+use crate::service::Service;
 
 pub async fn all(app: Shared, base: Base) -> Result<Response, Problem> {
-    let catalog = app.service.catalog();
     let url = format!("{base}/api/collections");
     let body = json!({
         "links": [link("self", JSON, &url), link("alternate", "text/html", &format!("{url}?f=html"))],
-        "collections": Collection::ALL.map(|collection| describe(&catalog, &base, collection)),
+        "collections": Collection::ALL.map(|collection| describe(&app.service, &base, collection)),
     });
     reply::json(JSON, &body)
 }
 
 pub async fn one(app: Shared, base: Base, Path(name): Path<String>) -> Result<Response, Problem> {
-    reply::json(JSON, &describe(&app.service.catalog(), &base, request::collection(&name)?))
+    reply::json(JSON, &describe(&app.service, &base, request::collection(&name)?))
 }
 
 /// West, south, east and north of the records of `classes`, with a margin. A client keeps this,
@@ -40,7 +40,8 @@ pub fn bbox(catalog: &Catalog, classes: &[Class]) -> [f64; 4] {
         .unwrap_or(JAPAN)
 }
 
-fn describe(catalog: &Catalog, base: &Base, collection: Collection) -> Json {
+fn describe(service: &Service, base: &Base, collection: Collection) -> Json {
+    let catalog = &service.catalog();
     let (url, class) = (base.collection(collection), collection.class());
     let mut links = vec![
         link("self", JSON, &url),
@@ -61,6 +62,7 @@ fn describe(catalog: &Catalog, base: &Base, collection: Collection) -> Json {
             "records": loaded.counts.get(&class)?,
             "loaded_at": loaded.source.loaded_at,
             "age_s": now.seconds_since(loaded.source.loaded_at),
+            "feed": service.feeds.health(&loaded.source.name),
         }))
     });
     json!({

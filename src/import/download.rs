@@ -172,6 +172,20 @@ fn validators(response: &Response<Body>) -> Validators {
     Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) }
 }
 
+/// The name that the file at `url` goes by.
+pub fn name_of(url: &str) -> String {
+    parse(url).map_or_else(|| without_secrets(url), |uri| file_name(&uri))
+}
+
+/// `url` without its password and its query, which may hold a key.
+pub fn without_secrets(url: &str) -> String {
+    let url = url.split(['?', '#']).next().unwrap_or(url);
+    let (scheme, rest) = url.split_once("://").unwrap_or(("", url));
+    let (authority, path) =
+        rest.split_at_checked(rest.find('/').unwrap_or(rest.len())).unwrap_or((rest, ""));
+    format!("{scheme}://{}{path}", authority.rsplit('@').next().unwrap_or(authority))
+}
+
 /// The last segment of the path, or the host where there is none.
 fn file_name(uri: &Uri) -> String {
     let segment = uri.path().rsplit('/').find(|segment| !segment.is_empty());

@@ -63,6 +63,10 @@ impl Content {
         !self.towns.is_empty() || !self.boundaries.is_empty()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.parts().is_empty()
+    }
+
     pub fn append(&mut self, mut part: Self) {
         self.listings.append(&mut part.listings);
         self.towns.append(&mut part.towns);

@@ -97,6 +97,11 @@ impl Facts {
         self.values.iter().cloned().chain(marks)
     }
 
+    /// Whether it tells that a facility is open or shut, or how many are in it.
+    pub fn is_news_of_shelter(&self) -> bool {
+        self.has(Property::Status) || self.has(Property::Evacuees)
+    }
+
     pub fn shrink_to_fit(&mut self) {
         self.values.shrink_to_fit();
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Kind;
+use super::{Class, Kind};
 use crate::japanese::area::Area;
 
 pub type Id = Arc<str>;
@@ -54,4 +54,23 @@ pub fn national_place_of(id: &str) -> Option<&str> {
 /// An id that is the same whenever it is derived from the same `parts`.
 pub fn derive_id(prefix: &str, parts: &[&str]) -> Id {
     format!("{prefix}-{:016x}", xxh3_64(parts.join("\0").as_bytes())).into()
+}
+
+/// The start of the ids that are derived for records of `class`.
+pub fn id_prefix(class: Class) -> &'static str {
+    match class {
+        Class::Facility => "f",
+        Class::Restriction => "r",
+        Class::Bridge => "b",
+        Class::RoadDamage => "d",
+        Class::EmergencyRoad => "e",
+        Class::HazardZone => "z",
+    }
+}
+
+/// The class of the record for which `id` was derived, if it was.
+pub fn class_of_derived_id(id: &str) -> Option<Class> {
+    let (prefix, hash) = id.split_once('-')?;
+    let is_hash = hash.len() == 16 && hash.bytes().all(|byte| byte.is_ascii_hexdigit());
+    Class::ALL.into_iter().find(|&class| is_hash && id_prefix(class) == prefix)
 }

@@ -74,9 +74,8 @@ impl Dossier {
             );
         }
         // A listing that is dated later than `until` is still all that is known of a road.
-        let is_news_of_shelter =
-            |facts: &Facts| facts.has(Property::Status) || facts.has(Property::Evacuees);
-        news.retain(|(at, facts)| until.is_none() || *at <= until || !is_news_of_shelter(facts));
+
+        news.retain(|(at, facts)| until.is_none() || *at <= until || !facts.is_news_of_shelter());
         let reports = self
             .reports
             .iter()

@@ -3,9 +3,13 @@
 
 pub mod demo;
 pub mod edits;
+pub mod follow;
 pub mod journal;
+pub mod load;
+mod matching;
 pub mod reports;
 pub mod sent;
+pub mod sheet;
 pub mod survey;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -48,6 +52,7 @@ pub struct Service {
     journal: watch::Sender<Journal>,
     is_kept_warm: AtomicBool,
     pub tiles: tiles::Cache,
+    pub feeds: follow::Feeds,
 }
 
 struct Writer {
@@ -70,6 +75,7 @@ impl Service {
             journal: watch::Sender::default(),
             is_kept_warm: AtomicBool::new(false),
             tiles: tiles::Cache::new(cache_mb),
+            feeds: follow::Feeds::default(),
         })
     }
 

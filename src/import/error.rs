@@ -1,0 +1,30 @@
+//! Why a file could not be taken for a list. The caller adds the file's name.
+
+use super::formats;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Format(#[from] formats::Error),
+    #[error("the file has no rows of data")]
+    NoRows,
+    #[error(
+        "no column holds names (the columns are {columns}); if this is a list of facilities, \
+         name the column with --map name=HEADER"
+    )]
+    NoNames { columns: String },
+    #[error(
+        "this is not a list of facilities, restrictions, bridges, roads or zones: {reason}; if it \
+         is one, say which with --as"
+    )]
+    OtherData { reason: String },
+    #[error(
+        "the positions are in metres ({example}) and {reason}; give --crs, such as --crs \
+         EPSG:6677 for plane rectangular zone IX, or --municipality"
+    )]
+    NeedsCrs { example: String, reason: String },
+    #[error("--map names the column {header:?}, but the columns are {columns}")]
+    NoSuchColumn { header: String, columns: String },
+    #[error("{0}")]
+    Crs(String),
+}

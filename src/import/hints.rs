@@ -1,0 +1,77 @@
+//! What a person tells the reader where a file does not speak for itself.
+
+use std::str::FromStr;
+
+use encoding_rs::Encoding;
+
+use super::crs::Crs;
+use super::layout::Field;
+use crate::japanese::area::Area;
+use crate::model::{Class, Code, Collection, Hazard, Kind, Time};
+
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    /// `--as`.
+    pub target: Option<Target>,
+    pub municipality: Option<Area>,
+    pub crs: Option<Crs>,
+    pub encoding: Option<&'static Encoding>,
+    pub map: Vec<Mapping>,
+    /// The time of a status sheet, whatever the sheet says.
+    pub at: Option<Time>,
+}
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    Kind(Kind),
+    Collection(Collection),
+    /// Zones of one hazard.
+    Zones(Hazard),
+}
+
+impl Target {
+    pub(super) fn class(self) -> Class {
+        match self {
+            Self::Kind(_) => Class::Facility,
+            Self::Collection(collection) => collection.class(),
+            Self::Zones(_) => Class::HazardZone,
+        }
+    }
+}
+
+impl FromStr for Target {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let kind = Kind::parse(text).map(Self::Kind);
+        let collection = || text.parse().map(Self::Collection);
+        kind.or_else(|_| collection()).or_else(|_| Hazard::parse(text).map(Self::Zones)).map_err(
+            |_| {
+                format!(
+                    "give a kind ({}), a collection ({}), or for zones their hazard ({})",
+                    Kind::LIST.codes.join(", "),
+                    Collection::ALL.map(Collection::name).join(", "),
+                    Hazard::LIST.codes.join(", ")
+                )
+            },
+        )
+    }
+}
+
+/// `FIELD=HEADER`: the column with that header holds that field.
+#[derive(Clone, Debug)]
+pub struct Mapping {
+    pub(super) field: Field,
+    pub(super) header: String,
+}
+
+impl FromStr for Mapping {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (field, header) =
+            text.split_once('=').ok_or("write it as FIELD=HEADER, such as name=施設名")?;
+        Ok(Self { field: field.trim().parse()?, header: header.trim().to_owned() })
+    }
+}
