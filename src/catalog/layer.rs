@@ -75,12 +75,7 @@ impl Layer {
     }
 
     pub fn bounds(&self) -> Option<Rect> {
-        self.segments.iter().filter_map(Segment::bounds).reduce(|a, b| {
-            Rect::new(
-                (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
-                (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
-            )
-        })
+        self.segments.iter().filter_map(Segment::bounds).reduce(geometry::box_around_both)
     }
 
     /// Swaps in new states for records that it holds, and leaves the indexes alone.

@@ -37,7 +37,7 @@ impl Selection {
 
     fn admits_but_for_words(&self, segment: &Segment, slot: Slot) -> bool {
         segment.state(slot).is_some_and(|state| self.filter.admits(state, self.now))
-            && (self.filter.bbox.is_none() || self.filter.admits_shape(segment.record(slot)))
+            && self.filter.admits_record(|| segment.record(slot), self.now)
     }
 
     /// The record with exactly this id, if it passes.
@@ -52,7 +52,7 @@ impl Selection {
 
     /// The slots that pass, in order, found through whichever index narrows them.
     fn slots(&self, segment: &Segment) -> Vec<Slot> {
-        let mut slots: Vec<_> = match (self.filter.bbox, &self.words) {
+        let mut slots: Vec<_> = match (self.filter.reach(), &self.words) {
             (_, Some(words)) => segment.text().candidates(words, &Pass::OF_FILTER),
             (Some(bbox), None) => segment
                 .touching(bbox)
@@ -64,6 +64,7 @@ impl Selection {
                     .states()
                     .filter(|(_, state)| self.filter.admits(state, self.now))
                     .map(|(slot, _)| slot)
+                    .filter(|&slot| self.filter.admits_record(|| segment.record(slot), self.now))
                     .collect();
             }
         };

@@ -16,7 +16,7 @@ pub struct Args {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// geojson, csv, xlsx, fgb, kml, or municipal (自治体標準) [default: by the file's extension, else geojson]
+    /// geojson, csv, xlsx, fgb, kml, gpkg, pmtiles, or municipal (自治体標準) [default: by the file's extension, else geojson]
     #[arg(long)]
     format: Option<Format>,
     /// A filter, as in the API: 'hazard=flood&status=open'

@@ -1,8 +1,10 @@
-//! Writes records as files. Each format reads back, through `import`, to the same records.
+//! Writes records as files. Each format but tiles reads back, through `import`, to the same
+//! records.
 
 mod filter;
 mod flatgeobuf;
 pub mod geojson;
+mod geopackage;
 mod kml;
 mod municipal;
 mod order;
@@ -11,7 +13,7 @@ mod rows;
 pub mod table;
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -21,7 +23,8 @@ use indexmap::IndexSet;
 
 use crate::catalog::{Catalog, Selection};
 use crate::model::{Class, Collection, Property, Record, Time};
-pub use filter::take_filter;
+use crate::tiles;
+pub use filter::{take_filter, take_filter_beside};
 pub use order::Order;
 pub use projection::Projection;
 
@@ -32,13 +35,23 @@ pub enum Format {
     Xlsx,
     FlatGeobuf,
     Kml,
+    GeoPackage,
+    Pmtiles,
     /// CSV in the layout of the municipal standard open data set (自治体標準).
     Municipal,
 }
 
 impl Format {
-    pub const ALL: [Self; 6] =
-        [Self::GeoJson, Self::Csv, Self::Xlsx, Self::FlatGeobuf, Self::Kml, Self::Municipal];
+    pub const ALL: [Self; 8] = [
+        Self::GeoJson,
+        Self::Csv,
+        Self::Xlsx,
+        Self::FlatGeobuf,
+        Self::Kml,
+        Self::GeoPackage,
+        Self::Pmtiles,
+        Self::Municipal,
+    ];
 
     /// The names that it goes by, the usual one first; its extension; and its media type.
     fn describe(self) -> (&'static [&'static str], &'static str, &'static str) {
@@ -50,6 +63,8 @@ impl Format {
             Self::Xlsx => (&["xlsx"], "xlsx", XLSX),
             Self::FlatGeobuf => (&["fgb", "flatgeobuf"], "fgb", "application/flatgeobuf"),
             Self::Kml => (&["kml"], "kml", "application/vnd.google-earth.kml+xml"),
+            Self::GeoPackage => (&["gpkg", "geopackage"], "gpkg", "application/geopackage+sqlite3"),
+            Self::Pmtiles => (&["pmtiles"], "pmtiles", "application/vnd.pmtiles"),
             Self::Municipal => (&["municipal", "jichitai", "自治体標準"], "csv", CSV),
         }
     }
@@ -142,7 +157,21 @@ pub fn write(format: Format, features: &Features, out: &mut (dyn Write + Send)) 
         Format::Xlsx => rows::sheet(features, table::LONGEST_CELL).write_xlsx(out),
         Format::FlatGeobuf => flatgeobuf::write(features, out),
         Format::Kml => kml::write(features, out),
+        Format::GeoPackage => geopackage::write(features, out),
+        Format::Pmtiles => write_tiles(features, out),
         Format::Municipal => municipal::sheet(features).write_csv(out),
     }?;
     out.flush()
+}
+
+/// An archive's header is written last, which a pipe does not allow.
+fn write_tiles(features: &Features, out: &mut dyn Write) -> io::Result<()> {
+    let (collection, class) = (features.collection, features.collection.class());
+    let is_picked = features.properties != class.properties();
+    let properties = if is_picked { features.properties } else { tiles::usual_properties(class) };
+    let layer = tiles::Layer { collection, selection: features.selection, properties };
+    let mut file = tempfile::tempfile()?;
+    tiles::write_archive(layer, features.credit.attribution.as_deref(), BufWriter::new(&mut file))?;
+    file.rewind()?;
+    io::copy(&mut file, out).map(drop)
 }

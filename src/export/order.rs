@@ -58,7 +58,7 @@ impl Order {
 
     /// Whether the indexes answer it without a look at every record.
     pub fn is_light(&self) -> bool {
-        self.sort.is_empty()
+        self.sort.is_empty() && self.filter.condition.is_none()
     }
 
     /// Finds the features in `catalog`, and hands them to `deliver`.

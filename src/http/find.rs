@@ -12,7 +12,7 @@ use crate::model::{BadParam, Class, Collection, Params, Property};
 use crate::routing::Trip;
 use crate::search::{self, Highlight};
 
-const USUAL_LIMIT: usize = 10;
+pub const USUAL_LIMIT: usize = 10;
 
 pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Problem> {
     let from = request::position(&mut params)?;

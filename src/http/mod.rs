@@ -2,7 +2,6 @@
 
 mod auth;
 mod base;
-mod collections;
 mod download;
 mod edits;
 mod envelope;
@@ -11,6 +10,8 @@ mod find;
 mod geocode;
 mod health;
 mod items;
+mod ogc;
+mod openapi;
 mod pages;
 mod problem;
 mod reply;
@@ -129,6 +130,12 @@ impl App {
 
 fn routes(app: Arc<App>) -> Router {
     const ITEM: &str = "/api/collections/{collection}/items/{id}";
+    let documents = ogc::routes()
+        .route("/api/collections/{collection}/items", get(items::page).post(edits::create))
+        .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
+        .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
+        .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
+        .route_layer(axum::middleware::from_fn_with_state(app.clone(), ogc::html::negotiate));
     Router::new()
         .route("/healthz", get(health::alive))
         .route("/readyz", get(health::ready))
@@ -136,12 +143,10 @@ fn routes(app: Arc<App>) -> Router {
         .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
         .route("/tiles/{file}", get(tilejson::tilejson))
         .route("/tiles/{collections}/{z}/{x}/{y}", get(tiles::xyz))
-        .route("/api/collections", get(collections::all))
-        .route("/api/collections/{collection}", get(collections::one))
-        .route("/api/collections/{collection}/items", get(items::page).post(edits::create))
-        .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
-        .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
-        .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
+        .merge(documents)
+        .route("/api/openapi.json", get(openapi::document))
+        .route("/api/openapi.html", get(openapi::page))
+        .route("/api/page.css", get(openapi::style_sheet))
         .route("/api/nearest", get(find::nearest))
         .route("/api/route", get(routing::route))
         .route("/api/access", get(routing::access))

@@ -6,7 +6,7 @@ use axum::response::Response;
 use serde_json::json;
 
 use super::reply::{self, JSON};
-use super::{Base, Problem, Shared, tilejson, tiles};
+use super::{Base, Problem, Shared, tiles};
 use crate::tiles::{DEEPEST_ZOOM, Key, roads};
 
 pub async fn xyz(
@@ -34,7 +34,7 @@ pub async fn tilejson(app: Shared, base: Base) -> Result<Response, Problem> {
     let mut body = json!({
         "tilejson": "3.0.0",
         "name": roads::NAME,
-        "attribution": tilejson::escaped(&catalog.road_attribution().unwrap_or_default()),
+        "attribution": crate::tiles::credit_as_markup(catalog.road_attribution().as_deref()),
         "scheme": "xyz",
         "tiles": [format!("{base}/tiles/{}/{{z}}/{{x}}/{{y}}.mvt", roads::NAME)],
         "minzoom": 0,

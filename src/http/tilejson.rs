@@ -4,11 +4,12 @@ use axum::extract::Path;
 use axum::response::Response;
 use serde_json::json;
 
+use super::ogc::collections;
 use super::reply::{self, JSON};
-use super::{Base, Problem, Shared, collections, request, tiles};
+use super::{Base, Problem, Shared, request, tiles};
 use crate::export::Credit;
 use crate::model::Params;
-use crate::tiles::{DEEPEST_ZOOM, describe_layer};
+use crate::tiles::{DEEPEST_ZOOM, credit_as_markup, describe_layer};
 
 pub async fn tilejson(
     app: Shared,
@@ -35,7 +36,7 @@ pub async fn tilejson(
         "tilejson": "3.0.0",
         "name": names,
         "description": credit.cautions.join("\n"),
-        "attribution": escaped(&credit.attribution.unwrap_or_default()),
+        "attribution": credit_as_markup(credit.attribution.as_deref()),
         "scheme": "xyz",
         "tiles": [reply::with_query(&format!("{base}/tiles/{names}/{{z}}/{{x}}/{{y}}.mvt"), &[&query])],
         "minzoom": 0,
@@ -45,9 +46,4 @@ pub async fn tilejson(
         "vector_layers": layers.iter().map(|layer| describe_layer(layer.collection, &layer.properties)).collect::<Vec<_>>(),
     });
     reply::json(JSON, &body)
-}
-
-/// Map libraries show an attribution as HTML, and this one came from a file.
-pub fn escaped(text: &str) -> String {
-    quick_xml::escape::escape(text).into_owned()
 }

@@ -31,7 +31,11 @@ pub fn take_layers(
         let mut properties =
             picked.clone().unwrap_or_else(|| tiles::usual_properties(class).to_vec());
         properties.retain(|property| class.properties().contains(property));
-        Ok(Wanted { collection, filter: export::take_filter(params, &[class])?, properties })
+        Ok(Wanted {
+            collection,
+            filter: export::take_filter_beside(params, &[class], &classes)?,
+            properties,
+        })
     });
     layers.collect()
 }
@@ -77,10 +81,12 @@ pub fn respond(
     params.finish()?;
 
     let catalog = app.service.catalog();
-    let layers = wanted.iter().map(|Wanted { collection, filter, properties }| Layer {
-        collection: *collection,
-        selection: catalog.select(*collection, filter),
-        properties: Some(properties),
+    let selections: Vec<_> =
+        wanted.iter().map(|layer| catalog.select(layer.collection, &layer.filter)).collect();
+    let layers = wanted.iter().zip(&selections).map(|(layer, selection)| Layer {
+        collection: layer.collection,
+        selection,
+        properties: &layer.properties,
     });
     let tile = tiles::render(address, &layers.collect::<Vec<_>>()).map_err(Problem::internal)?;
     app.service.tiles.insert(key, catalog.generation, tile.clone());

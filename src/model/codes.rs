@@ -41,6 +41,11 @@ impl CodeList {
         LABELS.iter().filter(|label| label.list == self.name)
     }
 
+    /// The Japanese word for `code`.
+    pub fn label(&self, code: &'static str) -> &'static str {
+        self.labels().find(|label| label.code == code).map_or(code, |label| label.written)
+    }
+
     /// The code that `text` is, or is a label of.
     pub fn parse(&self, text: &str) -> Result<&'static str, String> {
         if let Some(code) = self.codes.iter().find(|code| **code == text) {
@@ -82,10 +87,7 @@ pub trait Code: Copy + PartialEq + 'static {
 
     /// The Japanese word for it.
     fn label(self) -> &'static str {
-        Self::LIST
-            .labels()
-            .find(|label| label.code == self.code())
-            .map_or(self.code(), |label| label.written)
+        Self::LIST.label(self.code())
     }
 
     fn from_code(code: &str) -> Option<Self> {

@@ -2,11 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use geo::{Intersects, Rect, coord};
+use geo::{Geometry, Intersects, Rect, coord};
 
+use super::cql::Condition;
 use super::{
     BadParam, Class, CodeSet, Collection, Crowding, Damage, Facility, Hazard, Kind, LargeVehicle,
-    Obstacle, Params, Passage, Record, State, Status, Subject, Time, Usable, Vehicle,
+    Obstacle, Params, Passage, Property, Record, State, Status, Subject, Time, Usable, Vehicle,
+    geometry,
 };
 use crate::japanese::area::{self, Area};
 use crate::japanese::narrow;
@@ -23,6 +25,10 @@ pub struct Filter {
     areas: Option<Vec<Area>>,
     period: Option<RangeInclusive<Option<Time>>>,
     pub bbox: Option<Rect>,
+    /// The exact shape of a box that was given in another reference system.
+    pub outline: Option<Geometry>,
+    /// What CQL2 asks for.
+    pub condition: Option<Condition<Property>>,
     /// Words to find. The text index tests these.
     pub q: Option<String>,
     /// Show the state by the reports dated up to then.
@@ -55,6 +61,11 @@ struct ObstacleTerms {
 impl Filter {
     /// Takes the parameters that apply to any of `classes`.
     pub fn parse(params: &mut Params, classes: &[Class]) -> Result<Self, BadParam> {
+        let filter = Self::parse_but_bbox(params, classes)?;
+        Ok(Self { bbox: params.take("bbox", parse_bbox)?, ..filter })
+    }
+
+    pub fn parse_but_bbox(params: &mut Params, classes: &[Class]) -> Result<Self, BadParam> {
         let mut filter = Self::default();
         if classes.contains(&Class::Facility) || classes.contains(&Class::HazardZone) {
             filter.hazards = params.take_list("hazard", CodeSet::parse)?;
@@ -67,7 +78,6 @@ impl Filter {
             filter.obstacles = Some(ObstacleTerms::parse(params)?)
                 .filter(|terms| *terms != ObstacleTerms::default());
         }
-        filter.bbox = params.take("bbox", parse_bbox)?;
         filter.areas =
             params.take_list("area", |list| list.split(',').map(area::parse).collect())?;
         filter.q = params.take("q", parse_words)?;
@@ -103,7 +113,7 @@ impl Filter {
         self.at.unwrap_or_else(Time::now)
     }
 
-    /// Tests every condition but `bbox` and `q`.
+    /// Tests the conditions that need only what is packed beside the tree.
     pub fn admits(&self, state: &State, now: Time) -> bool {
         let by_subject = match &state.subject {
             Subject::Facility(facility) => {
@@ -136,9 +146,25 @@ impl Filter {
             && self.period.as_ref().is_none_or(|period| is_during(state, period))
     }
 
-    /// Tests `bbox`. As OGC API requires, a record with no position passes.
-    pub fn admits_shape(&self, record: &Record) -> bool {
-        self.bbox.zip(record.geometry()).is_none_or(|(bbox, geometry)| geometry.intersects(&bbox))
+    /// Tests the conditions that need the record itself, and fetches it only if there are some.
+    /// As OGC API requires, a record with no position passes `bbox`.
+    pub fn admits_record<'r>(&self, record: impl Fn() -> &'r Record, now: Time) -> bool {
+        let is_inside = |bbox: Rect| {
+            record().geometry().is_none_or(|shape| {
+                shape.intersects(&bbox)
+                    && self.outline.as_ref().is_none_or(|outline| shape.intersects(outline))
+            })
+        };
+        self.bbox.is_none_or(is_inside)
+            && self.condition.as_ref().is_none_or(|condition| {
+                let get = |property| record().get(property, now).into();
+                condition.test(&get, record().geometry()) == Some(true)
+            })
+    }
+
+    /// A box that every record that passes and has a position must touch.
+    pub fn reach(&self) -> Option<Rect> {
+        self.bbox.or_else(|| self.condition.as_ref()?.reach())
     }
 }
 
@@ -248,14 +274,7 @@ fn parse_period(text: &str) -> Result<RangeInclusive<Option<Time>>, String> {
 }
 
 fn parse_bbox(text: &str) -> Result<Rect, String> {
-    let numbers: Option<Vec<f64>> = text
-        .split(',')
-        .map(|number| number.trim().parse().ok().filter(|number: &f64| number.is_finite()))
-        .collect();
-    let Some(&[west, south, east, north] | &[west, south, _, east, north, _]) = numbers.as_deref()
-    else {
-        return Err(format!("{text:?} is not four numbers: west,south,east,north"));
-    };
+    let [west, south, east, north] = geometry::corners(text)?;
     if south.abs() > 90.0 || north.abs() > 90.0 {
         let swapped = west.abs() <= 90.0 && east.abs() <= 90.0;
         let why =

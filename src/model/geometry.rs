@@ -4,6 +4,7 @@ use geo::{
     Closest, ClosestPoint, Coord, CoordsIter, Distance, Geometry, Haversine, InteriorPoint,
     LineString, MapCoords, Point, Polygon, Rect, coord,
 };
+use serde_json::Value as Json;
 
 use crate::japanese::area::Area;
 
@@ -40,6 +41,22 @@ pub fn box_around(centre: Coord, radius_m: f64) -> Rect {
     let east = north / (centre.y.abs() + north).min(89.0).to_radians().cos();
     let half = coord! { x: east, y: north };
     Rect::new(centre - half, centre + half)
+}
+
+pub fn box_around_both(a: Rect, b: Rect) -> Rect {
+    Rect::new(
+        (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+        (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+    )
+}
+
+/// The four numbers of a `bbox`, without any heights.
+pub fn corners(text: &str) -> Result<[f64; 4], String> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    match text.split(',').map(number).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[a, b, c, d] | &[a, b, _, c, d, _]) => Ok([a, b, c, d]),
+        _ => Err(format!("{text:?} is not four numbers: west,south,east,north")),
+    }
 }
 
 /// One position that stands for the whole of `geometry`, and lies on it.
@@ -82,8 +99,32 @@ pub fn parts(geometry: &Geometry) -> Vec<Part<'_>> {
     }
 }
 
-/// Refuses a shape that GeoJSON cannot hold, or that is not in Japan.
-pub fn check(geometry: &Geometry) -> Result<(), String> {
+/// Reads a GeoJSON geometry that someone sent, wherever it lies.
+pub fn from_geojson(json: Json) -> Result<Geometry, String> {
+    if has_short_position(&json) {
+        return Err("a position needs a longitude and a latitude".to_owned());
+    }
+    let shape: geojson::Geometry =
+        serde_json::from_value(json).map_err(|error| format!("not a GeoJSON geometry: {error}"))?;
+    let shape: Geometry = Geometry::try_from(shape).map_err(|error| error.to_string())?;
+    if shape.coords_iter().any(|at| at.x.abs().max(at.y.abs()) > 1e9) {
+        return Err("a coordinate is beyond any reference system".to_owned());
+    }
+    check_whole(&shape).map(|()| shape)
+}
+
+/// The `geojson` crate indexes into a position without looking at its length.
+fn has_short_position(json: &Json) -> bool {
+    match json {
+        Json::Array(members) => {
+            matches!(members[..], [] | [Json::Number(_)]) || members.iter().any(has_short_position)
+        }
+        Json::Object(members) => members.values().any(has_short_position),
+        _ => false,
+    }
+}
+
+fn check_whole(geometry: &Geometry) -> Result<(), String> {
     let parts = parts(geometry);
     let is_whole = |part: &Part| match part {
         Part::Point(_) => true,
@@ -95,6 +136,12 @@ pub fn check(geometry: &Geometry) -> Result<(), String> {
     if parts.is_empty() || !parts.iter().all(is_whole) {
         return Err("the shape has too few positions: a line needs 2, and a ring 4".to_owned());
     }
+    Ok(())
+}
+
+/// Refuses a shape that GeoJSON cannot hold, or that is not in Japan.
+pub fn check(geometry: &Geometry) -> Result<(), String> {
+    check_whole(geometry)?;
     let is_on_earth = |at: &Coord| at.x.abs() <= 180.0 && at.y.abs() <= 85.0;
     let stray = geometry.coords_iter().find(|at| !is_on_earth(at));
     // A zone or a ferry route may reach out to sea, so one position in Japan is enough.

@@ -4,6 +4,7 @@
 mod change;
 mod codes;
 mod collection;
+pub mod cql;
 mod facility;
 mod facts;
 mod filter;

@@ -30,7 +30,11 @@ impl Time {
 
     /// The date and time on the clocks of Japan.
     pub fn in_japan(self) -> jiff::civil::DateTime {
-        JST.to_datetime(Timestamp::from_second(self.0).unwrap_or(Timestamp::UNIX_EPOCH))
+        JST.to_datetime(self.timestamp())
+    }
+
+    pub fn timestamp(self) -> Timestamp {
+        Timestamp::from_second(self.0).unwrap_or(Timestamp::UNIX_EPOCH)
     }
 
     fn seconds_of_day(self) -> i64 {
@@ -73,8 +77,7 @@ impl FromStr for Time {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let timestamp = Timestamp::from_second(self.0).unwrap_or(Timestamp::UNIX_EPOCH);
-        timestamp.display_with_offset(JST).fmt(f)
+        self.timestamp().display_with_offset(JST).fmt(f)
     }
 }
 

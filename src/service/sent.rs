@@ -85,26 +85,10 @@ fn read_shape(
     json: Json,
     to_degrees: impl FnOnce(Geometry) -> Result<Geometry, String>,
 ) -> Result<Geometry, String> {
-    if has_short_position(&json) {
-        return Err("a position needs a longitude and a latitude".to_owned());
-    }
-    let shape: geojson::Geometry =
-        serde_json::from_value(json).map_err(|error| format!("not GeoJSON: {error}"))?;
-    let shape = to_degrees(Geometry::try_from(shape).map_err(|error| error.to_string())?)?;
+    let shape = to_degrees(geometry::from_geojson(json)?)?;
     geometry::check(&shape)?;
     if class == Class::Facility && !matches!(shape, Geometry::Point(_)) {
         return Err("a facility is a Point".to_owned());
     }
     Ok(shape)
-}
-
-/// The `geojson` crate indexes into a position without looking at its length.
-fn has_short_position(json: &Json) -> bool {
-    match json {
-        Json::Array(members) => {
-            matches!(members[..], [] | [Json::Number(_)]) || members.iter().any(has_short_position)
-        }
-        Json::Object(members) => members.values().any(has_short_position),
-        _ => false,
-    }
 }

@@ -14,11 +14,13 @@ pub const MAX_ZOOM: u8 = 22;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
     pub z: u8,
-    x: u32,
-    y: u32,
+    pub x: u32,
+    pub y: u32,
 }
 
 impl Address {
+    pub const WORLD: Self = Self { z: 0, x: 0, y: 0 };
+
     pub fn new(z: u8, x: u32, y: u32) -> Result<Self, String> {
         if z > MAX_ZOOM {
             return Err(format!("zoom {z} is past the last one, {MAX_ZOOM}"));
@@ -32,6 +34,13 @@ impl Address {
 
     /// The tiles of zoom `z` whose buffers touch `rect`, and how many they are.
     pub fn covering(rect: Rect, z: u8) -> (impl Iterator<Item = Self>, usize) {
+        let (columns, rows) = Self::span(rect, z);
+        let count = columns.size_hint().0.saturating_mul(rows.size_hint().0);
+        (columns.flat_map(move |x| rows.clone().map(move |y| Self { z, x, y })), count)
+    }
+
+    /// The columns and the rows of those tiles.
+    pub fn span(rect: Rect, z: u8) -> (RangeInclusive<u32>, RangeInclusive<u32>) {
         let origin = Self { z, x: 0, y: 0 };
         let (a, b) = (origin.project(rect.min()), origin.project(rect.max()));
         let span = |low: f64, high: f64| -> RangeInclusive<u32> {
@@ -43,9 +52,13 @@ impl Address {
             let tile = |units: f64| ((units / f64::from(EXTENT)) as u32).min((1 << z) - 1);
             tile(low - f64::from(BUFFER + 1))..=tile(high + f64::from(BUFFER + 1))
         };
-        let (columns, rows) = (span(a.x, b.x), span(b.y, a.y));
-        let count = columns.size_hint().0.saturating_mul(rows.size_hint().0);
-        (columns.flat_map(move |x| rows.clone().map(move |y| Self { z, x, y })), count)
+        (span(a.x, b.x), span(b.y, a.y))
+    }
+
+    pub fn children(self) -> [Self; 4] {
+        let child =
+            |(east, south)| Self { z: self.z + 1, x: self.x * 2 + east, y: self.y * 2 + south };
+        [(0, 0), (1, 0), (0, 1), (1, 1)].map(child)
     }
 
     /// The tile of zoom `z` that holds this one, or this one if it is no deeper.

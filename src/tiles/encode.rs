@@ -6,7 +6,7 @@ use geo::Geometry;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cluster::{Cluster, Grid};
-use super::{Address, EVERY_POINT_FROM, Layer, shape, usual_properties};
+use super::{Address, EVERY_POINT_FROM, Layer, shape};
 use crate::model::{Property, Record, Value};
 
 pub fn layer(
@@ -37,7 +37,6 @@ pub fn layer(
     // The same records give the same bytes, and so the same ETag, on any server.
     records.sort_unstable_by_key(|record| record.id());
 
-    let properties = layer.properties.unwrap_or(usual_properties(layer.collection.class()));
     for record in records {
         let drawn = match record.geometry() {
             Some(Geometry::Point(point)) => Some(shape::points(&[address.project(point.0)])?),
@@ -47,7 +46,7 @@ pub fn layer(
         let Some(drawn) = drawn else { continue };
         let mut feature = out.into_feature(drawn);
         feature.set_id(number(record.id()));
-        for &property in properties {
+        for &property in layer.properties {
             add_tag(&mut feature, property, record.get(property, now));
         }
         out = feature.into_layer();

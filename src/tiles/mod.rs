@@ -1,6 +1,7 @@
 //! Vector tiles: which records a tile holds, how they are drawn into it, and a cache.
 
 mod address;
+mod archive;
 mod cache;
 mod cluster;
 mod encode;
@@ -8,6 +9,7 @@ pub mod roads;
 mod shape;
 
 pub use address::{Address, MAX_ZOOM};
+pub use archive::write_archive;
 pub use cache::{Cache, Key, Rendered};
 
 use crate::catalog::Selection;
@@ -20,11 +22,11 @@ pub const EVERY_POINT_FROM: u8 = 11;
 pub const DEEPEST_ZOOM: u8 = 14;
 
 /// One layer of a tile.
+#[derive(Clone, Copy)]
 pub struct Layer<'a> {
     pub collection: Collection,
-    pub selection: Selection,
-    /// `None` is the [usual](usual_properties) ones.
-    pub properties: Option<&'a [Property]>,
+    pub selection: &'a Selection,
+    pub properties: &'a [Property],
 }
 
 /// What a style or a filter needs.
@@ -94,6 +96,11 @@ pub fn describe_layer(collection: Collection, properties: &[Property]) -> serde_
         "maxzoom": DEEPEST_ZOOM,
         "fields": fields,
     })
+}
+
+/// Map libraries show an attribution as HTML, and this one came from a file.
+pub fn credit_as_markup(attribution: Option<&str>) -> String {
+    quick_xml::escape::escape(attribution.unwrap_or_default()).into_owned()
 }
 
 /// Draws `layers` into the tile at `address`. A tile with nothing in it has no bytes.

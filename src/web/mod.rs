@@ -4,6 +4,7 @@
 //! `/lite` and `/print` cannot disagree. Scripts fetch [parts](part) of it and put them in place.
 
 mod answer;
+pub mod api;
 mod ask;
 pub mod assets;
 mod base_map;

@@ -3,7 +3,15 @@
 
 mod harness;
 
+mod brute_force;
+mod clients;
+mod edits;
 mod events;
+mod exports;
+mod features;
+mod national;
 mod pages;
 mod reports;
 mod routing;
+mod serving;
+mod tiles;

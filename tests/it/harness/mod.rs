@@ -1,11 +1,13 @@
 //! Runs `hinan` in a folder of its own, and talks to it.
 
+mod proxy;
 mod server;
 pub mod tile;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+pub use proxy::Proxy;
 use serde_json::Value;
 pub use server::{Reply, Server};
 use tempfile::TempDir;

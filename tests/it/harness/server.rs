@@ -1,7 +1,9 @@
 //! A running `hinan serve`, which ends when it is dropped.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::process::{Child, ExitStatus, Stdio};
+use std::time::Duration;
 
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
@@ -171,6 +173,26 @@ impl Server {
     pub fn count(&self, collection: &str, query: &str) -> u64 {
         let page = self.json(&format!("/api/collections/{collection}/items?limit=1&{query}"));
         page["numberMatched"].as_u64().unwrap()
+    }
+
+    /// The head and the body of an answer, as they are on the wire.
+    pub fn raw_get(&self, path: &str, header: &str) -> (String, Vec<u8>) {
+        let mut stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
+        write!(stream, "GET {path} HTTP/1.0\r\n{header}\r\n\r\n").unwrap();
+        let mut head = Vec::new();
+        stream.read_to_end(&mut head).unwrap();
+        let body = head.split_off(head.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
+        (String::from_utf8(head).unwrap(), body)
+    }
+
+    /// Waits for something that another process brings about.
+    #[track_caller]
+    pub fn wait_until(&self, is_so: impl Fn() -> bool) {
+        let came = (0..1200).any(|_| {
+            std::thread::sleep(Duration::from_millis(50));
+            is_so()
+        });
+        assert!(came, "{} did not get there in a minute", self.url);
     }
 
     /// Sends SIGTERM, and waits for the end.

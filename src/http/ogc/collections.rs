@@ -4,17 +4,18 @@ use axum::extract::Path;
 use axum::response::Response;
 use serde_json::{Value as Json, json};
 
-use super::reply::{self, GEOJSON, JSON, link};
-use super::{Base, Problem, Shared, request};
+use super::{REL, own_links, schema};
 use crate::catalog::Catalog;
 use crate::export::{Format, Projection};
+use crate::http::reply::{self, GEOJSON, JSON, link};
+use crate::http::{Base, Problem, Shared, request};
 use crate::model::{Class, Collection, Time};
 use crate::service::Service;
 
 pub async fn all(app: Shared, base: Base) -> Result<Response, Problem> {
     let url = format!("{base}/api/collections");
     let body = json!({
-        "links": [link("self", JSON, &url), link("alternate", "text/html", &format!("{url}?f=html"))],
+        "links": own_links(&url),
         "collections": Collection::ALL.map(|collection| describe(&app.service, &base, collection)),
     });
     reply::json(JSON, &body)
@@ -43,12 +44,17 @@ pub fn bbox(catalog: &Catalog, classes: &[Class]) -> [f64; 4] {
 fn describe(service: &Service, base: &Base, collection: Collection) -> Json {
     let catalog = &service.catalog();
     let (url, class) = (base.collection(collection), collection.class());
-    let mut links = vec![
-        link("self", JSON, &url),
-        link("alternate", "text/html", &format!("{url}?f=html")),
+    let mut links = own_links(&url);
+    links.extend([
         link("items", GEOJSON, &format!("{url}/items")),
         link("items", "text/html", &format!("{url}/items?f=html")),
-    ];
+        link(&format!("{REL}/tilesets-vector"), JSON, &format!("{url}/tiles")),
+    ]);
+    links.extend(
+        ["schema", "queryables", "sortables"].map(|kind| {
+            link(&format!("{REL}/{kind}"), schema::MEDIA_TYPE, &format!("{url}/{kind}"))
+        }),
+    );
     let files = Format::ALL.into_iter().filter(|&format| {
         format != Format::GeoJson && format.check(collection, &Projection::default()).is_ok()
     });
