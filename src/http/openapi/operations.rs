@@ -286,6 +286,9 @@ fn questions() -> Vec<Operation> {
             .takes(&["lon lat collection few radius_m properties by mobility"])
             .takes(&FILTER)
             .gives(GEOJSON, "featureCollection"),
+        operation("/api/geocode", "geocode", "The places that an address may mean")
+            .takes(&["q within lon lat few"])
+            .gives(GEOJSON, "featureCollection"),
         operation("/api/route", "getRoute", "The way to one place, with its verdict")
             .takes(&TRIP)
             .takes(&["to avoid at"])

@@ -204,6 +204,7 @@ fn in_query() -> Vec<Entry> {
         ),
         ("lon", degrees(180), "The longitude to measure from"),
         ("lat", degrees(90), "The latitude to measure from"),
+        ("within=area", typed("string"), "The prefecture or municipality that the address is in"),
         ("radius_m", from_zero("number"), "How far to look, in metres"),
         ("collection", collection(), "The collection to look in, if not `facilities`"),
         (

@@ -9,7 +9,7 @@ use std::process::Command;
 
 pub use proxy::Proxy;
 use serde_json::Value;
-pub use server::{Reply, Server};
+pub use server::Server;
 use tempfile::TempDir;
 
 /// A file under `../shared`, for a test that is ignored for needing it.
