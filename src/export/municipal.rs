@@ -3,7 +3,7 @@
 use super::table::Sheet;
 use super::{Features, rows};
 use crate::japanese::area::Area;
-use crate::model::{Code, Hazard, Property, Record, Time, Value};
+use crate::model::{Code, Hazard, Kind, Property, Record, Time, Value};
 
 /// The standard's columns. After them come the few that it has no place for, without which a
 /// shelter would read back as a site.
@@ -59,7 +59,9 @@ fn cell(column: &str, record: &Record, now: Time) -> Option<Value> {
         "想定収容人数" => get(Property::Capacity),
         "備考" => get(Property::Notes),
         "種別" => {
-            let kinds = facility.kinds.iter().map(Code::label);
+            let first = record.facts().code::<Kind>(Property::Kind)?;
+            let kinds =
+                [first].into_iter().chain(facility.kinds.without(first).iter()).map(Code::label);
             Some(Value::text(&kinds.collect::<Vec<_>>().join(";")))
         }
         "収容人数（屋外）" => get(Property::CapacityOutdoor),

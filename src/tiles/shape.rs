@@ -2,9 +2,14 @@
 
 use geo::orient::{Direction, Orient};
 use geo::{
-    Area, BooleanOps, BoundingRect, Contains, Coord, Geometry, Intersects, LineString, MapCoords,
-    MultiLineString, MultiPolygon, Polygon, Rect, Simplify, coord,
+    BooleanOps, BoundingRect, Contains, Coord, Geometry, Intersects, LineString, MapCoords,
+    MultiLineString, Polygon, Rect, Simplify, coord,
 };
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
+use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::core::solver::Solver;
+use i_overlay::i_float::int::point::IntPoint;
 use mvt::{GeomData, GeomEncoder, GeomType};
 
 use super::address::{Address, BUFFER, EXTENT};
@@ -102,33 +107,39 @@ fn clip_lines(lines: Vec<LineString>) -> Vec<Vec<Coord>> {
 }
 
 /// Rings without their closing points, each exterior followed by its holes.
+///
+/// Rounding a valid polygon can twist it, so it is rounded first and then clipped in whole
+/// numbers, which untangles it.
+#[expect(
+    clippy::cast_possible_truncation,
+    clippy::cast_precision_loss,
+    reason = "the world is under 2^35 units across"
+)]
 fn clip_polygons(polygons: &[Polygon]) -> Vec<Vec<Coord>> {
     if polygons.is_empty() {
         return Vec::new();
     }
-    let simplified: MultiPolygon =
-        polygons.iter().map(|polygon| polygon.simplify(TOLERANCE)).collect();
-    // With y downwards, the winding that `geo` calls the default is the one that tiles need.
-    let clipped = simplified.intersection(&frame().to_polygon()).orient(Direction::Default);
-    let ring = |ring: &LineString, sign: f64| {
-        let mut ring = snap(ring);
-        let area = Polygon::new(LineString(ring.clone()), Vec::new()).signed_area();
-        ring.pop();
-        (area * sign > 0.0).then_some(ring)
+    let whole = |ring: &LineString| -> Vec<IntPoint<i64>> {
+        snap(ring).iter().map(|at| IntPoint::new(at.x as i64, at.y as i64)).collect()
     };
-    let mut rings: Vec<Vec<Coord>> = Vec::new();
-    for polygon in &clipped {
-        let Some(exterior) = ring(polygon.exterior(), 1.0) else { continue };
-        for mut ring in [exterior]
-            .into_iter()
-            .chain(polygon.interiors().iter().filter_map(|hole| ring(hole, -1.0)))
-        {
-            // Nor can it start a ring where the last one ended.
-            if rings.last().is_some_and(|last| last.last() == ring.first()) {
-                ring.rotate_left(1);
-            }
-            rings.push(ring);
+    let mut overlay = Overlay::new_custom(0, IntOverlayOptions::ogc(), Solver::default());
+    overlay.add_contour(&whole(frame().to_polygon().exterior()), ShapeType::Clip);
+    for polygon in polygons {
+        let polygon = polygon.simplify(TOLERANCE).orient(Direction::Default);
+        for ring in polygon.interiors().iter().chain([polygon.exterior()]) {
+            overlay.add_contour(&whole(ring), ShapeType::Subject);
         }
+    }
+    // With y downwards, what the library calls anticlockwise is the winding that tiles need.
+    let mut rings: Vec<Vec<Coord>> = Vec::new();
+    for ring in overlay.overlay(OverlayRule::Intersect, FillRule::NonZero).iter().flatten() {
+        let mut ring: Vec<_> =
+            ring.iter().map(|at| coord! { x: at.x as f64, y: at.y as f64 }).collect();
+        // The encoder cannot start a ring where the last one ended.
+        if rings.last().is_some_and(|last| last.last() == ring.first()) {
+            ring.rotate_left(1);
+        }
+        rings.push(ring);
     }
     rings
 }

@@ -45,7 +45,7 @@ const TOWNS: [(&str, f64, f64); 4] = [
     ("01202", 140.7, 41.8),
     ("14101", 139.67, 35.5),
 ];
-const WORDS: [&str; 6] = ["山", "川", "中央", "本町", "緑", "港"];
+const WORDS: [&str; 6] = ["桜", "滝", "中央", "本町", "緑", "港"];
 
 pub struct World {
     pub server: Server,

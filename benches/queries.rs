@@ -1,0 +1,82 @@
+//! Tile encoding, nearest and search on the national lists, one request at a time over loopback.
+//!
+//! Each is given as a ratio to the same run's `/healthz`, which is the cost of HTTP alone.
+#![expect(clippy::unwrap_used, reason = "a benchmark that cannot run should stop")]
+
+#[expect(dead_code, unused_imports, reason = "a benchmark needs only part of the harness")]
+#[path = "../tests/it/harness/mod.rs"]
+mod harness;
+
+use std::time::{Duration, Instant};
+
+use harness::{Server, shared, tile};
+
+const REQUESTS: usize = 2000;
+
+struct Sample {
+    lon: f64,
+    lat: f64,
+    name: String,
+}
+
+/// Facilities from all over the country, so that no two requests are alike.
+fn samples(server: &Server) -> Vec<Sample> {
+    let file = server.get("/api/collections/sites/items?f=csv&properties=name").body;
+    let mut reader = csv::Reader::from_reader(&file[..]);
+    let rows = reader.deserialize::<(String, String, f64, f64, String)>().flatten();
+    let all = rows.map(|(_, name, lon, lat, _)| Sample { lon, lat, name });
+    fastrand::Rng::with_seed(1).choose_multiple(all, REQUESTS)
+}
+
+/// The median and the 99th percentile.
+fn time(server: &Server, paths: impl Iterator<Item = String>) -> [Duration; 2] {
+    let timed = paths.map(|path| {
+        let start = Instant::now();
+        let status = server.request("GET", &path, &[], &[]).status;
+        assert!(matches!(status, 200 | 204), "{path}: {status}");
+        start.elapsed()
+    });
+    let mut times: Vec<_> = timed.collect();
+    times.sort();
+    [50, 99].map(|percent| times[times.len() * percent / 100])
+}
+
+fn main() {
+    let lists = ["sites", "shelters"]
+        .map(|list| shared(&format!("data/shelters/gsi/national_{list}.csv.gz")));
+    let server = Server::alone(&["--cache-mb", "0", &lists[0], &lists[1]]);
+    let samples = samples(&server);
+    let tile = |z| {
+        move |at: &Sample| tile::path("facilities", tile::at(z, at.lon, at.lat), "hazard=flood")
+    };
+    let nearest = |filter| {
+        move |at: &Sample| format!("/api/nearest?lon={}&lat={}&{filter}", at.lon + 0.01, at.lat)
+    };
+    let search = |length| {
+        move |at: &Sample| {
+            let typed: String = at.name.chars().take(length).collect();
+            format!(
+                "/api/search?q={}",
+                form_urlencoded::byte_serialize(typed.as_bytes()).collect::<String>()
+            )
+        }
+    };
+    let works: [(&str, &dyn Fn(&Sample) -> String); 7] = [
+        ("Tile at zoom 14, `hazard=flood`", &tile(14)),
+        ("Tile at zoom 11, `hazard=flood`", &tile(11)),
+        ("Tile at zoom 5, `hazard=flood`, clustered", &tile(5)),
+        ("10 nearest, `hazard=flood`", &nearest("hazard=flood")),
+        ("10 nearest, a filter that none match", &nearest("status=open")),
+        ("Search, 5 characters", &search(5)),
+        ("Search, 2 characters", &search(2)),
+    ];
+
+    let [floor, _] = time(&server, samples.iter().map(|_| "/healthz".to_owned()));
+    println!(
+        "| Work | Median | p99 | Median ÷ `/healthz` ({floor:.0?}) |\n| --- | --- | --- | --- |"
+    );
+    for (work, path) in works {
+        let [median, p99] = time(&server, samples.iter().map(path));
+        println!("| {work} | {median:.0?} | {p99:.0?} | {:.1} |", median.div_duration_f64(floor));
+    }
+}
