@@ -5,6 +5,7 @@ mod backup;
 mod export;
 mod import;
 mod input;
+mod notices;
 mod report;
 mod serve;
 mod summary;
@@ -50,6 +51,8 @@ enum Command {
     Token(token::Command),
     /// Copy the store to a file, even while a server runs
     Backup(backup::Args),
+    /// Print the notices of the dictionary and the map library that are built in
+    Notices,
 }
 
 #[derive(clap::Args)]
@@ -86,6 +89,7 @@ pub fn run() -> ExitCode {
         Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),
         Command::Backup(args) => backup::run(&db, &args),
+        Command::Notices => notices::run(),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Some(usage) = failure.downcast_ref::<clap::Error>() {

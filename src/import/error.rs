@@ -23,6 +23,11 @@ pub enum Error {
          EPSG:6677 for plane rectangular zone IX, or --municipality"
     )]
     NeedsCrs { example: String, reason: String },
+    #[error(
+        "a list of places needs a column of municipalities, and towns, positions or outlines; \
+         docs/search.md gives the headers"
+    )]
+    NoPlaces,
     #[error("--map names the column {header:?}, but the columns are {columns}")]
     NoSuchColumn { header: String, columns: String },
     #[error("{0}")]

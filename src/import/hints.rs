@@ -28,14 +28,17 @@ pub enum Target {
     Collection(Collection),
     /// Zones of one hazard.
     Zones(Hazard),
+    /// Towns or boundaries, for the gazetteer.
+    Places,
 }
 
 impl Target {
-    pub(super) fn class(self) -> Class {
+    pub(super) fn class(self) -> Option<Class> {
         match self {
-            Self::Kind(_) => Class::Facility,
-            Self::Collection(collection) => collection.class(),
-            Self::Zones(_) => Class::HazardZone,
+            Self::Kind(_) => Some(Class::Facility),
+            Self::Collection(collection) => Some(collection.class()),
+            Self::Zones(_) => Some(Class::HazardZone),
+            Self::Places => None,
         }
     }
 }
@@ -44,12 +47,15 @@ impl FromStr for Target {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        if text == "places" {
+            return Ok(Self::Places);
+        }
         let kind = Kind::parse(text).map(Self::Kind);
         let collection = || text.parse().map(Self::Collection);
         kind.or_else(|_| collection()).or_else(|_| Hazard::parse(text).map(Self::Zones)).map_err(
             |_| {
                 format!(
-                    "give a kind ({}), a collection ({}), or for zones their hazard ({})",
+                    "give a kind ({}), a collection ({}), places, or for zones their hazard ({})",
                     Kind::LIST.codes.join(", "),
                     Collection::ALL.map(Collection::name).join(", "),
                     Hazard::LIST.codes.join(", ")

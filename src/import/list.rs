@@ -72,6 +72,11 @@ impl Origin {
     }
 }
 
+impl Finding {
+    /// Ends a finding about a position that could not be used.
+    pub const NO_POSITION: &str = "; the row is kept without one";
+}
+
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(table) = &self.origin.table {
@@ -91,7 +96,7 @@ impl List {
     }
 
     pub fn records(&self) -> usize {
-        self.content.listings.len()
+        self.content.listings.len() + self.content.towns.len() + self.content.boundaries.len()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -99,13 +104,19 @@ impl List {
     }
 
     pub fn located(&self) -> usize {
-        self.content.listings.iter().filter(|listing| listing.geometry.is_some()).count()
+        let Content { listings, towns, boundaries, .. } = &self.content;
+        listings.iter().filter(|listing| listing.geometry.is_some()).count()
+            + towns.iter().filter(|town| town.at.is_some()).count()
+            + boundaries.len()
     }
 
     /// The name of the narrowest collection that holds the listings, or the first of them if
     /// their classes differ.
     pub fn collection_name(&self) -> &'static str {
         let listings = &self.content.listings;
+        if listings.is_empty() && self.content.has_places() {
+            return "places";
+        }
         let holds_all = |view: &Collection| {
             let is_held = |listing: &Arc<Listing>| {
                 view.kinds().is_some_and(|kinds| kinds.overlaps(listing.facts.kinds()))
@@ -140,7 +151,7 @@ impl List {
 
     /// An archive often holds one list in two formats or encodings.
     fn repeats(&self, part: &Self) -> bool {
-        if self.is_empty() || part.is_empty() || part.tells_status {
+        if self.is_empty() || part.content.listings.is_empty() || part.tells_status {
             return false;
         }
         let key = |listing: &Arc<Listing>| {

@@ -13,7 +13,7 @@ mod layout;
 mod list;
 mod mapper;
 pub mod network;
-pub mod place_list;
+mod place_list;
 pub mod readings;
 mod table;
 mod vocabulary;
@@ -46,12 +46,16 @@ pub fn read_sheet(file: &formats::File, hints: &Hints) -> Result<List, Error> {
 fn read_for(purpose: Purpose, file: &formats::File, hints: &Hints) -> Result<List, Error> {
     let tables = formats::read(file, &formats::Options { encoding: hints.encoding })?;
     let has_others = tables.len() > 1;
-    let mut list = List { class: hints.target.map(Target::class), ..List::new(&file.name) };
+    let mut list = List { class: hints.target.and_then(Target::class), ..List::new(&file.name) };
     let (mut passed_over, mut is_empty_feed) = (Vec::new(), false);
     for table in tables {
         let name = table.names.last().filter(|_| has_others).cloned();
         if has_others && is_example(&table) {
             list.notes.push(format!("{} is left out: it is an example", name.unwrap_or_default()));
+            continue;
+        }
+        if let Some(places) = place_list::read(&table, name.as_deref(), purpose, hints)? {
+            list.absorb(places);
             continue;
         }
         for body in layout::bodies(table, &file.name, hints) {

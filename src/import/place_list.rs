@@ -5,7 +5,9 @@ use std::sync::{Arc, LazyLock};
 use compact_str::CompactString;
 use geo::{Coord, Geometry};
 
+use super::list::{ColumnUse, shortened};
 use super::table::{Row, Table};
+use super::{Error, Explanation, Hints, List, Origin, Purpose, Target, vocabulary};
 use crate::japanese::area::Area;
 use crate::japanese::{data_lines, fold, narrow};
 use crate::model::{Boundary, Content, Town, geometry};
@@ -20,8 +22,45 @@ static HEADERS: LazyLock<Vec<(String, &str)>> = LazyLock::new(|| {
     entries.flat_map(|(holds, all)| all.split(' ').map(move |one| (fold(one), holds))).collect()
 });
 
+/// The places in `table`, which is called `name` among others, if it is a list of them.
+pub fn read(
+    table: &Table,
+    name: Option<&str>,
+    purpose: Purpose,
+    hints: &Hints,
+) -> Result<Option<List>, Error> {
+    let is_sure = hints.target == Some(Target::Places);
+    if !is_sure && (hints.target.is_some() || !hints.map.is_empty() || purpose != Purpose::List) {
+        return Ok(None);
+    }
+    let Some(places) = PlaceList::recognise(table, is_sure) else {
+        return if is_sure { Err(Error::NoPlaces) } else { Ok(None) };
+    };
+    let (content, faults) = places.read();
+    let findings = faults
+        .into_iter()
+        .map(|(row, fault)| Origin { table: name.map(Into::into), row }.finding(shortened(&fault)));
+    let headers: Vec<_> = places.columns.iter().map(|(header, _)| *header).collect();
+    let credit = vocabulary::credit(&headers).map(|(credit, _)| credit.to_owned());
+    let has_only_names = !places.has("id") && !places.has_positions();
+    let note = "it gives no positions, so it places nothing".to_owned();
+    Ok(Some(List {
+        content,
+        findings: findings.collect(),
+        notes: Vec::from_iter(has_only_names.then_some(note)),
+        attribution: table.attribution.clone().or(credit),
+        explanations: vec![Explanation {
+            table: name.map(str::to_owned),
+            format: table.format.clone(),
+            header_row: None,
+            columns: places.uses().collect(),
+        }],
+        ..List::default()
+    }))
+}
+
 /// A table whose rows are places themselves, rather than things that are at places.
-pub struct PlaceList<'t> {
+struct PlaceList<'t> {
     /// Each header, with what its column holds.
     columns: Vec<(&'t str, Option<&'static str>)>,
     rows: &'t [Row],
@@ -30,7 +69,7 @@ pub struct PlaceList<'t> {
 impl<'t> PlaceList<'t> {
     /// Many lists have a municipality, a town and a position. One of places has nothing else,
     /// unless the user `is_sure`.
-    pub fn recognise(table: &'t Table, is_sure: bool) -> Option<Self> {
+    fn recognise(table: &'t Table, is_sure: bool) -> Option<Self> {
         let declared = table
             .header
             .iter()
@@ -56,24 +95,30 @@ impl<'t> PlaceList<'t> {
         self.columns.iter().any(|(_, holds)| *holds == Some(what))
     }
 
+    fn has_positions(&self) -> bool {
+        self.has("latitude") && self.has("longitude")
+            || self.rows.iter().any(|row| row.shape.is_some())
+    }
+
     fn names_places(&self) -> bool {
-        let has_position = self.has("latitude") && self.has("longitude")
-            || self.rows.iter().any(|row| row.shape.is_some());
-        (self.has("code") || self.has("area")) && (self.has("town") || has_position)
+        (self.has("code") || self.has("area")) && (self.has("town") || self.has_positions())
     }
 
     fn has_nothing_else(&self) -> bool {
         self.columns.iter().all(|(_, holds)| holds.is_some())
     }
 
-    /// The headers that are read, each with what it is read as.
-    pub fn columns(&self) -> impl Iterator<Item = (&'t str, &'static str)> {
+    fn uses(&self) -> impl Iterator<Item = ColumnUse> {
         let known = self.columns.iter().filter_map(|&(header, holds)| Some((header, holds?)));
-        known.filter(|(_, holds)| *holds != "other")
+        known.filter(|(_, holds)| *holds != "other").map(|(header, holds)| ColumnUse {
+            header: header.to_owned(),
+            read_as: holds.to_owned(),
+            because: None,
+        })
     }
 
     /// The places, and the number of each row that is wrong with what is wrong with it.
-    pub fn read(&self) -> (Content, Vec<(usize, String)>) {
+    fn read(&self) -> (Content, Vec<(usize, String)>) {
         let (mut content, mut faults) = (Content::default(), Vec::new());
         for row in self.rows {
             let is_blank = row.shape.is_none() && row.cells.iter().all(|c| c.trim().is_empty());

@@ -60,6 +60,12 @@ impl Listing {
         }
     }
 
+    /// Whether it is at one spot, and says which only in words.
+    pub fn lacks_position(&self) -> bool {
+        let is_spot = self.class == Class::Facility || self.class.is_obstacle();
+        self.geometry.is_none() && is_spot && self.facts.whereabouts().is_some()
+    }
+
     /// The id that the listing came with.
     pub fn own_id(&self) -> &Id {
         self.alias.as_ref().unwrap_or(&self.id)

@@ -18,7 +18,7 @@ pub struct City {
     skeletons: OnceLock<Arc<str>>,
 }
 
-/// Candidates, and how many bytes of the address they leave unexplained.
+/// Candidates, and how many bytes of the address they leave unexplained, but for its lot.
 pub type Explanation = (usize, Vec<Candidate>);
 
 /// What is enough to take a town for the one that is meant.
@@ -70,7 +70,10 @@ impl City {
         }
         found.narrow_down(written);
         let candidates = found.spots.iter().map(|spot| self.candidate(spot, key, area));
-        Some((found.unexplained, candidates.collect()))
+        // 本町1-1 is as much a lot of one city's 本町 as it is a block of another's 本町一丁目.
+        let rest = key.text.get(key.text.len() - found.unexplained..)?;
+        let is_lot = |c: char| (c == '-' || c.is_ascii_digit()) && !written.contains("丁目");
+        Some((rest.trim_start_matches(is_lot).len(), candidates.collect()))
     }
 
     /// A spot that was learnt may be more precise than any that is listed, but a list knows the

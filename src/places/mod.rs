@@ -48,7 +48,7 @@ pub struct Candidate {
 pub enum Unplaced {
     #[error("names no municipality; add it, or give --municipality")]
     NoMunicipality,
-    #[error("is in no place that is known; import a list of towns or of located facilities first")]
+    #[error("is in a municipality of which nothing is known")]
     Unknown,
     #[error("may be {}; write it in full, or give a position", .0.join(" or "))]
     Ambiguous(Vec<String>),
@@ -79,11 +79,9 @@ impl Gazetteer {
         self.cities.entry(area.city()).or_default().evidence_mut()
     }
 
-    /// Gives a listing that has no position that of its address, if it is a point and has one.
+    /// Gives a listing that [lacks a position](Listing::lacks_position) that of its address.
     pub fn locate(&self, listing: &mut Listing) -> Option<Result<Candidate, Unplaced>> {
-        let is_point = listing.class == Class::Facility || listing.class.is_obstacle();
-        let text =
-            listing.facts.whereabouts().filter(|_| is_point && listing.geometry.is_none())?;
+        let text = listing.facts.whereabouts().filter(|_| listing.lacks_position())?;
         Some(self.place(text, listing.facts.municipality()).inspect(|found| {
             listing.geometry = Some(geo::Point(found.position).into());
             listing.facts.set(Property::Precision, Value::code(found.precision));

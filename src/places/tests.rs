@@ -122,6 +122,8 @@ fn what_is_in_doubt_is_not_placed_more_closely_than_it_is_known() {
     assert_eq!(place("珠洲市飯田町"), Err(Unplaced::Unknown));
     assert!(matches!(place("府中市府川町315"), Err(Unplaced::Ambiguous(_))));
     assert!(matches!(place("石川県本町"), Err(Unplaced::Ambiguous(_))));
+    assert!(matches!(place("石川県本町1-1"), Err(Unplaced::Ambiguous(_))));
+    assert_eq!(place("石川県本町1丁目1"), Ok(Precision::Town));
     assert_eq!(gazetteer.candidates("本町", None).len(), 2);
 }
 

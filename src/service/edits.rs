@@ -57,7 +57,7 @@ impl Service {
             None => id_for("s", token, collection.name(), key)?,
         };
         let mut listing = new_listing(id.clone(), token, collection, sent);
-        if listing.geometry.is_none() {
+        if listing.lacks_position() {
             self.catalog().gazetteer().locate(&mut listing);
         }
         readings::add(&mut [&mut listing]);

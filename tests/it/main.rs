@@ -13,5 +13,6 @@ mod national;
 mod pages;
 mod reports;
 mod routing;
+mod search;
 mod serving;
 mod tiles;

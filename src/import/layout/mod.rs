@@ -13,6 +13,7 @@ pub use grid::{Body, bodies, is_header, lone_text};
 pub use subject::{Subject, hazard_in_titles, kind_in_title};
 
 use super::cells::text;
+use super::hints::Target;
 use super::list::ColumnUse;
 use super::{Error, Hints, Purpose, vocabulary};
 use crate::japanese::date;
@@ -45,11 +46,9 @@ impl Layout {
             return Err(Error::NoRows);
         }
         let survey = Survey::new(body, hints)?;
-        let subject = match (purpose, hints.target) {
+        let subject = match (purpose, hints.target.and_then(Target::class)) {
             (Purpose::Sheet, _) => Subject::of(Class::Facility),
-            (_, Some(target)) => {
-                Subject { class: target.class(), is_restored: subject::is_restored(body) }
-            }
+            (_, Some(class)) => Subject { class, is_restored: subject::is_restored(body) },
             (_, None) => subject::recognise(&survey)?,
         };
         let assigned = survey.assign(subject.class);

@@ -104,7 +104,7 @@ pub fn tell_apart(list: &mut List) {
     }
     let distinct =
         list.content.listings.iter().map(|listing| &listing.id).collect::<HashSet<_>>().len();
-    if distinct < list.records() {
+    if distinct < list.content.listings.len() {
         list.notes.push(format!(
             "the rows tell of {distinct} facilities at several times; each shows its latest"
         ));

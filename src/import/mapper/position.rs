@@ -194,7 +194,7 @@ impl Locator {
 
 /// Tells what is wrong with a row's position, and what became of the row.
 pub fn report(cells: &mut Cells, (column, what): Fault, is_placed: bool) {
-    let outcome = if is_placed { "" } else { "; the row is kept without one" };
+    let outcome = if is_placed { "" } else { crate::import::Finding::NO_POSITION };
     cells.find(column, crate::import::list::shortened(&format!("{what}{outcome}")));
 }
 

@@ -2,6 +2,7 @@
 
 mod guard;
 mod lineage;
+mod locate;
 mod merge;
 
 use std::collections::BTreeMap;
@@ -11,7 +12,7 @@ use serde::Serialize;
 
 use super::Service;
 use crate::catalog::Catalog;
-use crate::import::{Explanation, Finding, List};
+use crate::import::{Explanation, Finding, List, readings};
 use crate::model::{Change, Load, Source, Time};
 use crate::store;
 pub(super) use lineage::earlier;
@@ -119,6 +120,7 @@ pub fn plan(
 
     let merged = merge::join(catalog, &name, &earlier, &mut list, &mut summary.findings);
     summary.tally.extend([("merged", merged), ("replaced", lineage::rows(&earlier))]);
+    let placed_now = locate::rows(catalog, &name, &mut list, &mut summary);
     let source = Source {
         attribution: options.attribution.clone().or(list.attribution),
         cautions: list.cautions,
@@ -126,11 +128,13 @@ pub fn plan(
     };
     lineage::date_undated(&mut list.content.listings, &earlier, source.loaded_at);
     let load = Load { source: Arc::new(source), content: list.content };
-    Ok((vec![Change::Load(load)], summary.close(options.strict)?))
+    let changes = [Change::Load(load)].into_iter().chain(placed_now);
+    Ok((changes.collect(), summary.close(options.strict)?))
 }
 
 impl Service {
-    pub fn load(&self, list: List, options: &Options) -> Result<Summary, Refusal> {
+    pub fn load(&self, mut list: List, options: &Options) -> Result<Summary, Refusal> {
+        readings::add(&mut list.content.listings.iter_mut().map(Arc::make_mut).collect::<Vec<_>>());
         self.write(None, |catalog| plan(catalog, list, options))
     }
 }

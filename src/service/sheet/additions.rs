@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::catalog::Catalog;
+use crate::import::readings;
 use crate::model::geometry::{self, SAME_PLACE_M, distance_m};
 use crate::model::{
     Change, Class, CodeSet, Content, Facts, Id, Kind, Listing, Load, Property, Record, Value,
@@ -81,10 +82,11 @@ impl Additions {
     }
 
     /// The load that adds these to what the sheets of `source` added before.
-    pub fn into_change(self, catalog: &Catalog, source: &str) -> Option<Change> {
+    pub fn into_change(mut self, catalog: &Catalog, source: &str) -> Option<Change> {
         if self.listings.is_empty() {
             return None;
         }
+        readings::add(&mut self.listings.values_mut().collect::<Vec<_>>());
         let name = format!("{source} (added)");
         let mut listings: Vec<_> = load::earlier(catalog, &name)
             .into_iter()
