@@ -5,7 +5,7 @@ use axum::extract::Request;
 use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{App, Phase, Problem, Shared, reply, request};
@@ -15,6 +15,12 @@ const ALLOWED: &str = "*, Authorization";
 
 pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
     if let Some(public_url) = &app.options.public_url {
+        // The pages' links are relative, so the first must end in a slash.
+        if request.uri().path() == public_url.0.path {
+            let query = request.uri().query().unwrap_or_default();
+            let home = reply::with_query(&format!("{}/", public_url.0), &[query]);
+            return Redirect::permanent(&home).into_response();
+        }
         public_url.strip_from(request.uri_mut());
     }
     if !matches!(request.uri().path(), "/healthz" | "/readyz") {

@@ -22,11 +22,12 @@ mod routing;
 mod server;
 mod tilejson;
 mod tiles;
+mod uploads;
 
 use std::sync::Arc;
 
 use axum::Router;
-use axum::routing::get;
+use axum::routing::{get, post};
 use tokio::sync::{Semaphore, watch};
 
 use crate::service::Service;
@@ -154,6 +155,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/api/search", get(find::search))
         .route("/api/geocode", get(geocode::geocode))
         .route("/api/events", get(events::follow))
+        .route("/api/uploads", post(uploads::receive))
         .merge(pages::routes())
         .fallback(async || {
             Problem::not_found("nothing is at this address; /api lists what there is")

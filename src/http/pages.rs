@@ -23,7 +23,7 @@ const FOR_GOOD: &str = "public, max-age=31536000, immutable";
 
 pub fn routes() -> Router<Arc<App>> {
     let pages = web::PAGES.into_iter().fold(Router::new(), |routes, (path, render)| {
-        routes.route(path, get(async move |visit: Visit| page(&visit, render)))
+        routes.route(path, get(move |app, visit| page(app, visit, render)))
     });
     pages
         .route("/parts/{name}", get(part))
@@ -79,15 +79,19 @@ impl Visit {
     }
 }
 
-fn page(visit: &Visit, render: Render) -> Response {
-    let page = visit.page();
-    match render(&page) {
-        Ok(markup) => visit.html(StatusCode::OK, markup),
-        Err(error) => visit.html(status_of(&error), page.apology(&error)),
-    }
+/// An answer searches the roads, and a roster goes through every shelter, so neither is made on
+/// the threads that answer requests.
+async fn page(app: Shared, visit: Visit, render: Render) -> Result<Response, Problem> {
+    app.blocking(move |_| {
+        let page = visit.page();
+        Ok::<_, Problem>(match render(&page) {
+            Ok(markup) => visit.html(StatusCode::OK, markup),
+            Err(error) => visit.html(status_of(&error), page.apology(&error)),
+        })
+    })
+    .await
 }
 
-/// Some parts go through every shelter, which is too long for the threads that answer requests.
 async fn part(app: Shared, Path(name): Path<String>, visit: Visit) -> Result<Response, Problem> {
     let render = web::part(&name).ok_or_else(|| Problem::not_found("pages have no such part"))?;
     app.blocking(move |_| match render(&visit.page()) {

@@ -27,4 +27,4 @@ pub use conditions::{Zone, zones_at};
 pub use repairs::{Gain, Repair, Repairs, repairs};
 pub use route::{Route, route};
 pub use trip::{Place, Trip};
-pub use walk::nearest_on_foot;
+pub use walk::{nearest_on_foot, walks};

@@ -58,7 +58,12 @@ pub fn nearest_on_foot<'s>(
     }
 }
 
-fn walks<'s>(catalog: &Catalog, trip: &Trip, nearest: &[(&'s Arc<Record>, f64)]) -> Vec<Walk<'s>> {
+/// The walk to each of `nearest`, which come with their straight-line distances.
+pub fn walks<'s>(
+    catalog: &Catalog,
+    trip: &Trip,
+    nearest: &[(&'s Arc<Record>, f64)],
+) -> Vec<Walk<'s>> {
     let facilities: Vec<_> = nearest.iter().map(|&(facility, _)| facility).collect();
     let (conditions, goals) = access::survey(catalog, trip, &facilities);
     let traveller = Traveller::new(&conditions, trip.vehicle);

@@ -11,6 +11,7 @@ pub mod reports;
 pub mod sent;
 pub mod sheet;
 pub mod survey;
+pub mod upload;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -48,7 +49,6 @@ pub struct Service {
     /// A connection of its own, so that checking a token never waits for an import.
     tokens: Mutex<Store>,
     current: ArcSwap<Catalog>,
-    listeners: watch::Sender<Arc<Catalog>>,
     journal: watch::Sender<Journal>,
     is_kept_warm: AtomicBool,
     pub tiles: tiles::Cache,
@@ -71,7 +71,6 @@ impl Service {
             writer: Mutex::new(writer),
             tokens: Mutex::new(Store::open(location)?),
             current: ArcSwap::default(),
-            listeners: watch::Sender::default(),
             journal: watch::Sender::default(),
             is_kept_warm: AtomicBool::new(false),
             tiles: tiles::Cache::new(cache_mb),
@@ -81,11 +80,6 @@ impl Service {
 
     pub fn catalog(&self) -> Arc<Catalog> {
         self.current.load_full()
-    }
-
-    /// Follows the latest catalog.
-    pub fn subscribe(&self) -> watch::Receiver<Arc<Catalog>> {
-        self.listeners.subscribe()
     }
 
     /// Follows what each change touches.
@@ -151,7 +145,6 @@ impl Service {
         // In this order, no one who has seen the new catalog can be given an old tile.
         self.tiles.touch(&touched, catalog.generation);
         self.current.store(catalog.clone());
-        self.listeners.send_replace(catalog.clone());
         let entry = Entry::new(end, &touched, catalog);
         self.journal.send_modify(|journal| journal.add(entry));
     }

@@ -8,9 +8,10 @@ use super::card::position;
 use super::question::Question;
 use crate::catalog::Catalog;
 use crate::model::{
-    BadParam, Code, Collection, Crowding, Facility, Filter, Hazard, Kind, Record, Status, Subject,
-    Time,
+    BadParam, Code, CodeSet, Collection, Crowding, Facility, Filter, Hazard, Kind, Record, Status,
+    Subject, Time, Vehicle,
 };
+use crate::routing::{self, Trip, Verdict};
 
 const DAY_S: i64 = 86_400;
 /// Feeds often stop without closing anything, so an older status is unconfirmed.
@@ -19,6 +20,8 @@ const FRESH_FOR_S: i64 = DAY_S;
 const LATELY_S: i64 = 3 * DAY_S;
 /// Half an hour on foot. Someone in danger should not set out for a site beyond it.
 const FLIGHT_M: f64 = 1_800.0;
+/// The roads are searched for places up to this far, which bounds the work of an answer.
+const ROUTED_M: f64 = 3_000.0;
 const NEARBY_M: f64 = 10_000.0;
 const FARTHEST_M: f64 = 50_000.0;
 /// How many of the nearest are looked at, for a list that is ranked by more than distance.
@@ -57,6 +60,15 @@ pub struct Place {
     pub distance_m: f64,
     /// It lies in a zone of the hazard, and is not designated as safe from it.
     pub is_exposed: bool,
+    pub walk: Walk,
+}
+
+/// What the road network says of the way to a place.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Walk {
+    Unknown,
+    ByRoad { distance_m: f64 },
+    Blocked,
 }
 
 impl Answer {
@@ -71,6 +83,7 @@ impl Answer {
         for list in &mut lists {
             list.places.truncate(question.limit());
         }
+        search.walk_to(&mut lists);
         Ok(Self { from, now: search.now, zones: search.zones_at(from), lists })
     }
 
@@ -107,7 +120,7 @@ impl Topic {
 
 impl List {
     pub fn has_one_within_flight(&self) -> bool {
-        self.places.first().is_some_and(|nearest| nearest.distance_m <= FLIGHT_M)
+        self.places.iter().any(|place| place.distance_m <= FLIGHT_M && place.walk != Walk::Blocked)
     }
 }
 
@@ -135,7 +148,14 @@ impl Search<'_> {
             let (facility, position) = (*record.facility()?, position(record)?);
             let is_safe = self.question.hazard.and_then(|hazard| facility.marks.get(hazard));
             let is_exposed = is_safe != Some(true) && !self.zones_at(position).is_empty();
-            Some(Place { record: record.clone(), facility, position, distance_m, is_exposed })
+            Some(Place {
+                record: record.clone(),
+                facility,
+                position,
+                distance_m,
+                is_exposed,
+                walk: Walk::Unknown,
+            })
         });
         Ok(places.collect())
     }
@@ -187,6 +207,30 @@ impl Search<'_> {
         let terms = format!("kind={}&hazard={}", kind.code(), hazard.map_or("", Code::code));
         let places = self.nearest(Collection::Facilities, &terms, self.question.limit())?;
         Ok(List { topic: Topic::Kind(kind), places })
+    }
+
+    /// A straight line may cross a river whose bridge is down. One search serves every list.
+    fn walk_to(&self, lists: &mut [List]) {
+        let walker = Vehicle::presets().map(|(vehicle, _)| vehicle).find(Vehicle::is_on_foot);
+        let Some(walker) = walker.filter(|_| self.catalog.network.edge_count() > 0) else { return };
+        let hazards = self.question.hazard.map(CodeSet::of);
+        let trip = Trip { hazards, ..Trip::new(self.from, walker) };
+        let places = lists.iter_mut().flat_map(|list| &mut list.places);
+        let mut near: Vec<_> = places.filter(|place| place.distance_m <= ROUTED_M).collect();
+        let ends: Vec<_> = near.iter().map(|place| (&place.record, place.distance_m)).collect();
+        let walks = routing::walks(self.catalog, &trip, &ends).into_iter().map(|walk| {
+            match (walk.answer.verdict(), walk.answer.distance_m) {
+                (Verdict::Blocked, _) => Walk::Blocked,
+                (_, Some(distance_m)) => Walk::ByRoad { distance_m },
+                (_, None) => Walk::Unknown,
+            }
+        });
+        for (walk, place) in walks.collect::<Vec<_>>().into_iter().zip(&mut near) {
+            place.walk = walk;
+        }
+        for list in lists {
+            list.places.sort_by_key(|place| place.walk == Walk::Blocked);
+        }
     }
 
     fn zones_at(&self, at: Coord) -> Vec<Arc<Record>> {

@@ -4,7 +4,7 @@ use geo::{Bearing, Coord, Haversine, Point};
 use maud::{Markup, html};
 
 use super::Page;
-use super::answer::{Place, is_fresh};
+use super::answer::{Place, Walk, is_fresh};
 use super::language::Language;
 use super::question::Question;
 use crate::model::{
@@ -93,8 +93,12 @@ impl Page<'_> {
     pub(super) fn way(&self, question: &Question, from: Coord, place: &Place) -> String {
         let bearing = Haversine.bearing(Point(from), Point(place.position));
         let direction = self.language.label("direction", (bearing / 45.0).round() % 8.0);
-        let key = if place.distance_m <= LONGEST_WALK_M { "card.way" } else { "card.far" };
-        let minutes = question.walking_minutes(place.distance_m);
+        let (key, walk_m) = match place.walk {
+            Walk::ByRoad { distance_m } => ("card.road", distance_m),
+            Walk::Unknown if place.distance_m <= LONGEST_WALK_M => ("card.way", place.distance_m),
+            Walk::Unknown | Walk::Blocked => ("card.far", place.distance_m),
+        };
+        let minutes = question.walking_minutes(walk_m);
         let distance = distance(place.distance_m);
         let blanks: [(_, &dyn std::fmt::Display); 3] =
             [("direction", &direction), ("distance", &distance), ("minutes", &minutes)];

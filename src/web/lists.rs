@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::Page;
-use super::answer::{Answer, List, Place, Topic};
+use super::answer::{Answer, List, Place, Topic, Walk};
 use super::card::{as_json, clock, title, tone};
 use super::question::{HIGHEST_LIMIT, Question};
 use crate::model::{Code, Property, Status};
@@ -152,6 +152,7 @@ impl Lists<'_> {
         let is_status_shown = !topic.is_flight() || place.facility.status == Status::Open;
         html! {
             (page.warnings(&place.record, self.question))
+            @if place.walk == Walk::Blocked { p.warning { (page.text("card.blocked")) } }
             @if place.is_exposed { p.warning { (page.text("card.in_zone")) } }
             @if let Some(at) = place.facility.status_at.filter(|_| is_status_shown) {
                 p.quiet { (page.reported(at, self.answer.now)) }

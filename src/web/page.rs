@@ -89,9 +89,8 @@ impl<'p> Page<'p> {
         self.params.clone().take(name, str::parse)
     }
 
-    #[expect(clippy::unused_self, reason = "a catalog holds no roads yet")]
     pub(super) fn has_roads(&self) -> bool {
-        false
+        self.catalog.network.edge_count() > 0
     }
 
     pub(super) fn chosen_language(&self) -> Option<&'static str> {
@@ -163,8 +162,10 @@ impl<'p> Page<'p> {
 
     fn footer(&self) -> Markup {
         let question = self.question().unwrap_or_default().query();
+        let credits = Class::ALL.into_iter().filter_map(|class| self.catalog.attribution(class));
+        let credits: Vec<_> = credits.chain(self.catalog.road_attribution()).collect();
         let credits: indexmap::IndexSet<_> =
-            Class::ALL.into_iter().filter_map(|class| self.catalog.attribution(class)).collect();
+            credits.iter().flat_map(|it| it.split(" / ")).collect();
         html! {
             footer {
                 p { (self.text("site.caution")) }

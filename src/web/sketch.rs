@@ -151,8 +151,19 @@ impl Sketch<'_> {
                 }
             } @else {
                 @if self.page.site.demo { path.water d=(view.path(&style::demo_water())) {} }
+                path.road d=(self.roads(view)) {}
             }
         }
+    }
+
+    /// A wide view leaves out the lesser roads, as the tiles do.
+    fn roads(&self, view: &View) -> String {
+        let (network, zoom) = (&self.page.catalog.network, (view.scale / TILE).log2());
+        let edges = network.edges_touching(view.bounds());
+        let shown = edges.filter(|&edge| f64::from(network.rules(edge).class.min_zoom()) <= zoom);
+        let lines =
+            shown.map(|edge| network.line(edge).iter().map(|&at| Coord::from(at)).collect());
+        lines.map(|line| view.line(&line)).collect()
     }
 
     fn zones(&self, view: &View) -> Markup {

@@ -21,7 +21,10 @@ const DRESS: Dress = Dress::Scripted(
         "roads.js",
         "upload.js",
     ],
-    &["live", "map", "legend", "staff", "role", "roads", "upload", "status", "passage", "damage"],
+    &[
+        "live", "map", "legend", "staff", "role", "roads", "upload", "status", "passage", "damage",
+        "kind", "fact", "column",
+    ],
 );
 
 /// From the strictest, which is the commonest.
@@ -165,13 +168,13 @@ fn upload(page: &Page) -> Markup {
                 details {
                     summary { (page.text("upload.options")) }
                     .stack {
-                        @for name in ["municipality", "source"] {
+                        @for name in ["municipality", "source", "map", "crs"] {
                             label.field { (page.language.label("upload", name)) input name=(name); }
                         }
                     }
                 }
             }
-            p #progress .notice role="status" {}
+            p #progress .notice role="status" tabindex="-1" {}
             div #preview .stack {}
             button #confirm .primary type="button" hidden { (page.text("upload.confirm")) }
         }

@@ -48,29 +48,37 @@ pub fn complete(
         style["zoom"] =
             json!((360.0 / bounds.width().max(bounds.height())).log2().min(14.0).floor());
     }
-    lay_ground(&mut style, site);
+    lay_ground(&mut style, site, catalog);
     Ok(style)
 }
 
-/// Puts the base map, or the scenery of the drill, just above the background.
-fn lay_ground(style: &mut Json, site: &Site) {
-    let (source, layer) = if let Some(map) = site.base_map() {
-        let credit = html! { (map.credit()) }.0;
-        (
-            json!({"type": "raster", "tiles": [map.0], "tileSize": 256, "maxzoom": 18, "attribution": credit}),
-            json!({"id": "ground", "type": "raster", "source": "ground"}),
-        )
-    } else if site.demo {
-        (
-            json!({"type": "geojson", "data": geojson::Geometry::from(&demo_water())}),
-            json!({"id": "ground", "type": "fill", "source": "ground", "paint": {"fill-color": "#c5dcec"}}),
-        )
-    } else {
-        return;
+/// Puts the base map just above the background, or for want of one what the server knows of the
+/// ground: its road network, and the scenery of the drill.
+fn lay_ground(style: &mut Json, site: &Site, catalog: &Catalog) {
+    let mut lay = |id: &str, source: Json, mut layer: Json| {
+        (layer["id"], layer["source"]) = (id.into(), id.into());
+        style["sources"][id] = source;
+        if let Some(layers) = style["layers"].as_array_mut() {
+            layers.insert(1, layer);
+        }
     };
-    style["sources"]["ground"] = source;
-    if let Some(layers) = style["layers"].as_array_mut() {
-        layers.insert(1, layer);
+    if let Some(map) = site.base_map() {
+        let credit = html! { (map.credit()) }.0;
+        let source = json!({"type": "raster", "tiles": [map.0], "tileSize": 256, "maxzoom": 18, "attribution": credit});
+        return lay("ground", source, json!({"type": "raster"}));
+    }
+    if catalog.network.edge_count() > 0 {
+        let credit = html! { (catalog.road_attribution().unwrap_or_default()) }.0;
+        let tiles = format!("{}/tiles/roads/{{z}}/{{x}}/{{y}}.mvt", site.url);
+        let source =
+            json!({"type": "vector", "tiles": [tiles], "maxzoom": 14, "attribution": credit});
+        let width = json!(["interpolate", ["linear"], ["zoom"], 10, 0.5, 14, 2.5, 17, 8]);
+        let paint = json!({"line-color": "#d2cec2", "line-width": width});
+        lay("roads", source, json!({"type": "line", "source-layer": "roads", "paint": paint}));
+    }
+    if site.demo {
+        let source = json!({"type": "geojson", "data": geojson::Geometry::from(&demo_water())});
+        lay("water", source, json!({"type": "fill", "paint": {"fill-color": "#c5dcec"}}));
     }
 }
 

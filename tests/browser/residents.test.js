@@ -40,7 +40,7 @@ for (const [screen, viewport] of SCREENS) {
     await page.getByRole("button", { name: "現在地からさがす" }).click();
     assert.deepEqual((await ids(page, "flee")).slice(0, 2), ["tower", "car-park"]);
     assert.deepEqual((await ids(page, "stay")).slice(0, 2), ["gym", "arena"]);
-    await sees(page, ".flee .place", /南へ直線820 m・徒歩約14分.*屋上デッキ/);
+    await sees(page, ".flee .place", /南へ直線820 m・道なりに徒歩約\d+分.*屋上デッキ/);
     await sees(page, ".stay [data-id=demo-gym]", /空きあり.*あと180人.*2\d分前/);
     assert.match(page.url(), /hazard=tsunami&lon=137.51100&lat=34.00800/);
 
@@ -225,6 +225,6 @@ test("the base map is the one outside party, and the map outlives its failure", 
   const page = await device(t, [url, outside], { viewport: SCREENS[1][1] });
   await page.goto(`./?${AT_HOME}`);
   await sees(page, ".stay", "開設中と報告された避難所はありません");
-  await drawn(page, "facilities", { id: "demo-gym" });
+  await drawn(page, "facilities", { name: "駅前交流館" });
   assert.deepEqual([...new Set(referrers)], [`${url}/`], "it is not told where the resident is");
 });

@@ -20,6 +20,7 @@ for (const [screen, viewport] of SCREENS) {
     const staff = await device(t, [url], { viewport, webgl: false });
     const resident = await staff.context().newPage();
     await resident.goto(`./?${AT_HOME}`);
+    await staff.bringToFront();
     await staff.goto(`staff#token=${token}`);
     await sees(staff, "[data-view=full]", "1");
     assert.ok(!staff.url().includes(token));
@@ -124,5 +125,35 @@ for (const [screen, viewport] of SCREENS) {
     await sees(page, "#sent", "山手橋");
     const { damage, max_weight_t } = (await api("bridges/items/demo-north-bridge")).properties;
     assert.deepEqual([damage, max_weight_t], ["major", 3.5]);
+  });
+
+  test(`${screen}: a spreadsheet is dropped, previewed and confirmed`, async (t) => {
+    const { url, token, api } = await serve(t);
+    const page = await device(t, [url], { viewport });
+    await page.goto(`staff?task=upload#token=${token}`);
+    await page
+      .locator("#file")
+      .setInputFiles({ name: "a.csv", mimeType: "text/csv", buffer: Buffer.from("<html>") });
+    await sees(page, "#progress", "取り込めません");
+
+    const dataTransfer = await page.evaluateHandle(() => {
+      const rows = [
+        "施設名,緯度,経度,収容人数",
+        "<b>南公民館,34.005,137.505,80",
+        "北公民館,343.2,137.51,60",
+      ];
+      const dropped = new DataTransfer();
+      dropped.items.add(new File([rows.join("\n")], "避難所.csv"));
+      return dropped;
+    });
+    await page.dispatchEvent("#drop", "drop", { dataTransfer });
+    await sees(page, "#progress", /まだ公開されていません.*2件を読み取りました。うち1件/);
+    await sees(page, "#preview", /3行目 緯度.*<b>南公民館.*施設名→ 名称/);
+    assert.equal((await api("shelters/items?q=南公民館")).numberMatched, 0);
+    await assertAccessible(page);
+
+    await pressByKeyboard(page, "#confirm");
+    await sees(page, "#progress", "公開しました");
+    assert.equal((await api("shelters/items?q=南公民館")).features[0].properties.capacity, 80);
   });
 }

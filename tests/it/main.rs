@@ -16,3 +16,4 @@ mod routing;
 mod search;
 mod serving;
 mod tiles;
+mod uploads;

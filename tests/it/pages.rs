@@ -81,6 +81,20 @@ fn shelters_with_room_and_a_fresh_report_come_first_on_every_page() {
 }
 
 #[test]
+fn a_walk_goes_by_the_roads_and_a_place_that_is_cut_off_comes_last() {
+    let server = Server::with_demo();
+    // Just below the landslide, which closes the one road to the nearest shelter.
+    let path = "/lite?lang=en&lon=137.536&lat=34.0252";
+    assert_eq!(listed(&server, path, "stay").last().unwrap(), "mountain-school");
+    assert!(server.get(path).text().contains("Every known way there is closed"));
+    server.report("restrictions/items/demo-landslide-closure", &json!({"passage": "open"}));
+    assert_eq!(listed(&server, path, "stay")[0], "mountain-school");
+    // 0.0048 degrees north are 534 m, and the door is 44 m from the road: 1,156 s at 0.5 m/s.
+    let slowly = server.get(&format!("{path}&slow=yes")).text();
+    assert!(slowly.contains("540 m north in a straight line · 20 min walk by road"), "{slowly}");
+}
+
+#[test]
 fn with_nothing_open_the_designated_shelters_are_unconfirmed_unless_unusable_or_lately_closed() {
     let server = Folder::new().serve_with_token();
     let long_ago = "2020-01-01T00:00:00+09:00";
@@ -145,6 +159,16 @@ fn a_style_gives_each_source_its_part_of_the_filter() {
         "colour"
     );
     assert!(server.get("/styles/x.json").expect(404).text().contains("logistics.json"));
+}
+
+#[test]
+fn under_a_sub_path_every_link_of_a_page_stays_under_it() {
+    let server = Server::alone(&["--demo", "--public-url", "https://town.example/hinan"]);
+    let page = server.get(&format!("/hinan/?hazard=flood&{HOME}")).expect(200).text();
+    assert!(!page.contains("=\"/"), "a link starts at the host's root");
+    let request = ureq::get(format!("{}/hinan?lang=en", server.url));
+    let moved = request.config().proxy(None).max_redirects(0).build().call().unwrap();
+    assert_eq!(moved.headers()["location"], "https://town.example/hinan/?lang=en");
 }
 
 #[test]

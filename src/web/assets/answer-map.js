@@ -142,11 +142,15 @@ export class AnswerMap {
     const caption = find("#caption", HTMLElement);
     const place = this.placed(".place").find(({ each }) => each.dataset.id === this.destination);
     const from = `${query().get("lon")},${query().get("lat")}`;
-    const route =
-      place &&
-      (await json("api/route", { from, to: this.destination, vehicle: "walk" }).catch(
-        () => undefined,
-      ));
+    const mobility = query().get("slow") ? "limited" : "usual";
+    const trip = {
+      from,
+      to: this.destination,
+      vehicle: "walk",
+      mobility,
+      hazard: query().get("hazard") ?? "",
+    };
+    const route = place && (await json("api/route", trip).catch(() => undefined));
     const isOpen = ["reachable", "caution"].includes(route?.properties.verdict);
     this.map.trace(isOpen ? [route] : []);
     caption.textContent = place
@@ -157,13 +161,12 @@ export class AnswerMap {
 }
 
 /**
- * @param {{verdict: string, distance_m: number} | undefined} route
+ * @param {{verdict: string, distance_m: number, duration_s: number} | undefined} route
  * @param {string} name
  */
 function describeRoute(route, name) {
   if (!route) return text("live.offline");
-  const paceMetresPerSecond = query().get("slow") ? 0.5 : 1;
-  const minutes = Math.ceil(route.distance_m / paceMetresPerSecond / 60);
+  const minutes = Math.ceil(route.duration_s / 60);
   const way = text("live.route", { name, distance: distance(route.distance_m), minutes });
   if (route.verdict === "reachable") return way;
   return route.verdict === "caution"

@@ -11,6 +11,8 @@ import { json, part } from "./server.js";
 /** A style holds the time before which a status is unconfirmed, so it grows old. */
 const STYLE_LIFE_MS = 600_000;
 const FINGER_PX = 10;
+/** Keeps what is framed clear of the zoom buttons. */
+const FRAME_PX = { top: 48, right: 72, bottom: 48, left: 40 };
 
 const panel = find("#map-panel", HTMLElement);
 
@@ -205,7 +207,7 @@ export class PageMap {
     if (positions.length === 0) return;
     const bounds = new this.library.LngLatBounds();
     for (const position of positions) bounds.extend(position);
-    this.gl.fitBounds(bounds, { padding: 48, maxZoom: 16, animate: false });
+    this.gl.fitBounds(bounds, { padding: FRAME_PX, maxZoom: 16, animate: false });
   }
 }
 

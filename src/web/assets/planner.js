@@ -31,6 +31,8 @@ const supposing = find("#supposing", HTMLElement);
 
 /** @type {GeoJSON.Feature<any, any>[]} */
 let shelters = [];
+/** The next answer is for another area, unless the address says where the map is to be. */
+let needsFraming = !location.hash.includes("map=");
 
 const map = import("./access-map.js")
   .then((module) => module.openAccessMap(() => shelters))
@@ -76,10 +78,11 @@ async function update() {
     if (!answers) return;
     shelters = answers[0].features;
     drawRepairs(answers[1].features.map((/** @type {GeoJSON.Feature} */ each) => each.properties));
-    drawAccess(answers[0].unmatched?.length ?? 0);
+    drawAccess(answers[0].unmatched_count);
     await drawRoute();
     drawSupposition();
-    (await map)?.redraw();
+    map.then((drawn) => drawn?.redraw());
+    if (needsFraming) frameAll();
   } catch (error) {
     say(error instanceof Refusal ? error.message : text("live.offline"));
   }
@@ -165,10 +168,11 @@ async function choose(id) {
 }
 
 async function frameAll() {
+  needsFraming = false;
   const placed = shelters
     .filter((shelter) => shelter.geometry)
     .map((shelter) => shelter.geometry.coordinates);
-  if (depot.value) (await map)?.frame([...placed, depot.value.split(",").map(Number)]);
+  (await map)?.frame([...placed, depot.value.split(",").map(Number)]);
 }
 
 /** @param {Position} position */
@@ -179,7 +183,8 @@ function startFrom(position) {
   depot.lastElementChild?.setAttribute("data-unlisted", "");
   places.replaceChildren();
   remember({ from });
-  return update();
+  needsFraming = true;
+  update();
 }
 
 /** @param {string[]} ids */
@@ -189,9 +194,9 @@ async function suppose(ids) {
   find(ids.length ? "#undo" : "#repairs-title", HTMLElement).focus();
 }
 
-bindToAddress(form, async (name) => {
-  await update();
-  if (["from", "range"].includes(name)) frameAll();
+bindToAddress(form, (name) => {
+  needsFraming ||= ["from", "range"].includes(name);
+  update();
 });
 onSubmit(find("#ask", HTMLFormElement), async () => {
   const markup = await part("places", { q: find("#q", HTMLInputElement).value }).catch(
@@ -200,21 +205,18 @@ onSubmit(find("#ask", HTMLFormElement), async () => {
   if (markup === undefined) places.textContent = text("live.offline");
   else places.innerHTML = markup;
 });
-onClick(places, "[data-position]", ({ dataset }) =>
-  startFrom(JSON.parse(dataset.position ?? "")).then(frameAll),
-);
+onClick(places, "[data-position]", ({ dataset }) => startFrom(JSON.parse(dataset.position ?? "")));
 onClick(results, "td button", (button) => choose(button.getAttribute("value") ?? ""));
 onClick(results, ".try", (button) =>
   suppose(`${query().get("cleared") ?? ""},${button.getAttribute("value")}`.split(",")),
 );
 onClick(supposing, "#undo", () => suppose([]));
 
-const keepsView = location.hash.includes("map=");
 map.then((drawn) => {
   drawn?.onTap((position, record) => {
     if (record?.layer === "access") choose(record.id);
     else if (record && depot.value) drawn.describe(record.id, position);
-    else if (!depot.value) startFrom(position).then(frameAll);
+    else if (!depot.value) startFrom(position);
   });
   onClick(
     document.body,
@@ -223,5 +225,4 @@ map.then((drawn) => {
   );
 });
 await update();
-if (!keepsView) frameAll();
 follow(() => update().then(async () => (await map)?.refresh()));

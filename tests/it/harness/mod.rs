@@ -9,7 +9,7 @@ use std::process::Command;
 
 pub use proxy::Proxy;
 use serde_json::Value;
-pub use server::Server;
+pub use server::{Reply, Server};
 use tempfile::TempDir;
 
 /// A file under `../shared`, for a test that is ignored for needing it.

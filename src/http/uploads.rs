@@ -1,0 +1,110 @@
+//! `/api/uploads`: a spreadsheet or any other file, previewed and then confirmed.
+
+use std::collections::BTreeMap;
+
+use axum::body::Body;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value as Json, json};
+
+use super::{Problem, Shared, reply};
+use crate::import::formats::{self, File};
+use crate::import::{Hints, List};
+use crate::japanese::area;
+use crate::model::{BadParam, Params, Property};
+use crate::service::authorise;
+use crate::service::load::Refusal;
+use crate::service::upload::{Error, Purpose, Upload};
+use crate::store::{Role, Token};
+
+const LARGEST: usize = 64 << 20;
+const SAMPLE: usize = 5;
+
+/// The body is the file itself. Confirming sends it again, so no server keeps a draft.
+pub async fn receive(
+    app: Shared,
+    token: Result<Token, Problem>,
+    params: Params,
+    body: Body,
+) -> impl IntoResponse {
+    let answer = async { take_in(app, token?, params, body).await };
+    // A refusal leaves the body unread, and the connection unfit for another request.
+    answer.await.map_err(|refusal| ([(header::CONNECTION, "close")], refusal))
+}
+
+async fn take_in(
+    app: Shared,
+    token: Token,
+    mut params: Params,
+    body: Body,
+) -> Result<Response, Problem> {
+    authorise(&token, Role::Staff, token.area)?;
+    let name: String = params
+        .take("name", str::parse)?
+        .ok_or_else(|| BadParam::new("name", "give the file's name"))?;
+    let upload = take_upload(&mut params, &token)?;
+    params.finish()?;
+    let bytes = axum::body::to_bytes(body, LARGEST).await.map_err(|_| {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "the file is cut short, or over the limit of 64 MiB",
+        )
+    })?;
+    app.heavy(move |app| {
+        let file = File { name, bytes: bytes.into(), sidecars: Vec::new() };
+        let list = upload.read(&file).map_err(unusable)?;
+        let sample = sample(&list);
+        let summary = app.service.upload(&token, &upload, list)?;
+        let columns = summary.explanations.iter().flat_map(|table| &table.columns);
+        let titles: BTreeMap<_, _> = columns
+            .filter_map(|column| Some((&column.read_as, Property::named(&column.read_as)?.title())))
+            .collect();
+        let mut answer = json!(summary);
+        answer["stored"] = upload.is_confirmed.into();
+        answer["tables"] = json!(summary.explanations);
+        answer["titles"] = json!(titles);
+        answer["sample"] = sample;
+        reply::json(reply::JSON, &answer)
+    })
+    .await
+}
+
+/// The parameters are the options of `hinan import` and `hinan report`.
+fn take_upload(params: &mut Params, token: &Token) -> Result<Upload, BadParam> {
+    let own_town = token.area.filter(|area| !area.is_prefecture());
+    let mappings = |list: &str| list.split(',').map(str::parse).collect();
+    Ok(Upload {
+        purpose: params.take("purpose", str::parse)?.unwrap_or(Purpose::List),
+        source: params.take("source", str::parse)?,
+        is_confirmed: params.take("confirm", str::parse)?.unwrap_or(false),
+        hints: Hints {
+            target: params.take("as", str::parse)?,
+            municipality: params.take("municipality", area::parse)?.or(own_town),
+            crs: params.take("crs", str::parse)?,
+            encoding: params.take("encoding", |name| {
+                formats::encoding_named(name).ok_or("not an encoding, such as cp932 or utf-8")
+            })?,
+            map: params.take_list("map", mappings)?.unwrap_or_default(),
+            at: params.take("at", str::parse)?,
+        },
+    })
+}
+
+/// The first rows, as they were understood.
+fn sample(list: &List) -> Json {
+    list.content.listings.iter().take(SAMPLE).map(|listing| json!(listing.facts)).collect()
+}
+
+fn unusable(why: impl std::fmt::Display) -> Problem {
+    Problem::new(StatusCode::UNPROCESSABLE_ENTITY, why)
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Rejected(rejection) => rejection.into(),
+            Error::Refused(Refusal::Store(error)) => error.into(),
+            Error::Refused(refusal) => unusable(refusal),
+        }
+    }
+}
