@@ -19,7 +19,7 @@ const GSI_URL: &str = "https://hinanmap.gsi.go.jp/hinanjocp/defaultFtpData/csv/"
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where a file does not speak for itself")]
 pub struct Reading {
-    /// What it lists: a kind (shelter), a collection (bridges), places, or the hazard of zones (flood)
+    /// What it lists: a kind (shelter), a collection (bridges), roads, places, or the hazard of zones (flood)
     #[arg(long = "as", value_name = "KIND|COLLECTION")]
     target: Option<Target>,
     /// The municipality of rows that name none, by code or by name

@@ -115,9 +115,11 @@ fn load(service: &Arc<Service>, args: &Args) -> Result<Option<String>, Failure> 
 
 fn announce(service: &Service, address: SocketAddr, token: Option<&str>) {
     let catalog = service.catalog();
-    let counts =
-        Class::ALL.into_iter().map(|class| (catalog.records(class).count(), class.collection()));
+    let counts = Class::ALL
+        .into_iter()
+        .map(|class| (catalog.records(class).count(), class.collection().name()));
     let held: Vec<_> = counts
+        .chain([(catalog.network.edge_count(), "stretches of road")])
         .filter(|(count, _)| *count > 0)
         .map(|(count, name)| format!("{count} {name}"))
         .collect();

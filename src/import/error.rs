@@ -28,6 +28,8 @@ pub enum Error {
          docs/search.md gives the headers"
     )]
     NoPlaces,
+    #[error("no road could be read: {0}")]
+    NoRoads(String),
     #[error("--map names the column {header:?}, but the columns are {columns}")]
     NoSuchColumn { header: String, columns: String },
     #[error("{0}")]

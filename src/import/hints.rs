@@ -30,6 +30,8 @@ pub enum Target {
     Zones(Hazard),
     /// Towns or boundaries, for the gazetteer.
     Places,
+    /// The road network.
+    Roads,
 }
 
 impl Target {
@@ -38,7 +40,7 @@ impl Target {
             Self::Kind(_) => Some(Class::Facility),
             Self::Collection(collection) => Some(collection.class()),
             Self::Zones(_) => Some(Class::HazardZone),
-            Self::Places => None,
+            Self::Places | Self::Roads => None,
         }
     }
 }
@@ -47,15 +49,17 @@ impl FromStr for Target {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        if text == "places" {
-            return Ok(Self::Places);
+        match text {
+            "places" => return Ok(Self::Places),
+            "roads" => return Ok(Self::Roads),
+            _ => {}
         }
         let kind = Kind::parse(text).map(Self::Kind);
         let collection = || text.parse().map(Self::Collection);
         kind.or_else(|_| collection()).or_else(|_| Hazard::parse(text).map(Self::Zones)).map_err(
             |_| {
                 format!(
-                    "give a kind ({}), a collection ({}), places, or for zones their hazard ({})",
+                    "give a kind ({}), a collection ({}), roads, places, or for zones their hazard ({})",
                     Kind::LIST.codes.join(", "),
                     Collection::ALL.map(Collection::name).join(", "),
                     Hazard::LIST.codes.join(", ")

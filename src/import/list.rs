@@ -13,6 +13,8 @@ pub struct List {
     /// The file's name, without its folder.
     pub file: String,
     pub content: Content,
+    /// How many ways or rows gave the content's roads.
+    pub ways: usize,
     /// The class that `--as` names, which an empty list has too.
     pub class: Option<Class>,
     /// Where each of the content's listings stands in the file.
@@ -96,7 +98,10 @@ impl List {
     }
 
     pub fn records(&self) -> usize {
-        self.content.listings.len() + self.content.towns.len() + self.content.boundaries.len()
+        self.content.listings.len()
+            + self.content.towns.len()
+            + self.content.boundaries.len()
+            + self.ways
     }
 
     pub fn is_empty(&self) -> bool {
@@ -108,11 +113,15 @@ impl List {
         listings.iter().filter(|listing| listing.geometry.is_some()).count()
             + towns.iter().filter(|town| town.at.is_some()).count()
             + boundaries.len()
+            + self.ways
     }
 
     /// The name of the narrowest collection that holds the listings, or the first of them if
     /// their classes differ.
     pub fn collection_name(&self) -> &'static str {
+        if self.ways > 0 {
+            return "roads";
+        }
         let listings = &self.content.listings;
         if listings.is_empty() && self.content.has_places() {
             return "places";

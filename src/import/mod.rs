@@ -45,6 +45,9 @@ pub fn read_sheet(file: &formats::File, hints: &Hints) -> Result<List, Error> {
 
 fn read_for(purpose: Purpose, file: &formats::File, hints: &Hints) -> Result<List, Error> {
     let tables = formats::read(file, &formats::Options { encoding: hints.encoding })?;
+    if purpose == Purpose::List && network::is_network(&tables, hints) {
+        return network::list(tables, &file.name, hints);
+    }
     let has_others = tables.len() > 1;
     let mut list = List { class: hints.target.and_then(Target::class), ..List::new(&file.name) };
     let (mut passed_over, mut is_empty_feed) = (Vec::new(), false);

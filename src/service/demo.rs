@@ -7,8 +7,7 @@ use serde_json::{Map, Value as Json};
 use super::reports::Posted;
 use super::sent::Sent;
 use super::{Rejection, Service};
-use crate::import::crs::Transform;
-use crate::import::{formats, network};
+use crate::import::{self, Hints, Target, formats};
 use crate::model::{
     BadParam, Change, Class, Content, Details, Listing, Load, Report, RoadSheet, Source, Time,
     derive_id,
@@ -101,14 +100,11 @@ fn scenario(now: Time) -> Result<(Content, Vec<Change>), BadParam> {
     Ok((content, reports))
 }
 
-fn roads() -> Result<Vec<Arc<RoadSheet>>, formats::Error> {
+fn roads() -> Result<Vec<Arc<RoadSheet>>, import::Error> {
     let bytes = include_bytes!("../../data/demo/roads.geojson").to_vec();
     let file = formats::File { name: NAME.to_owned(), bytes, sidecars: Vec::new() };
-    let tables = formats::read(&file, &formats::Options::default())?;
-    Ok(tables
-        .iter()
-        .flat_map(|table| network::from_lines(table, &Transform::default()).0.sheets)
-        .collect())
+    let hints = Hints { target: Some(Target::Roads), ..Hints::default() };
+    Ok(import::read(&file, &hints)?.content.roads)
 }
 
 /// `json` with each time such as `now-90m` written out.

@@ -10,6 +10,7 @@ mod events;
 mod exports;
 mod features;
 mod national;
+mod networks;
 mod pages;
 mod reports;
 mod routing;

@@ -12,6 +12,7 @@ pub use field::Field;
 pub use grid::{Body, bodies, is_header, lone_text};
 pub use subject::{Subject, hazard_in_titles, kind_in_title};
 
+use super::Target;
 use super::cells::text;
 use super::hints::Target;
 use super::list::ColumnUse;

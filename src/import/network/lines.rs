@@ -1,25 +1,33 @@
-//! Reads any table of lines as roads. Columns that are named as OpenStreetMap's keys are, or as
-//! `data/vocabulary/road_columns.tsv` allows, say what each road is.
+//! Reads any table of lines as roads. The columns in `data/vocabulary/road_columns.tsv` are read
+//! as OpenStreetMap's tags.
 
 use geo::{Coord, LineString};
 
 use super::Roads;
 use super::tags::Tags;
+use crate::import::cells::coordinate;
 use crate::import::crs::Transform;
-use crate::import::table::{Row, Table};
+use crate::import::table::Row;
 use crate::japanese::{data_lines, fold};
 use crate::model::geometry::{self, Part};
 use crate::model::{Position, RoadClass, RoadMap};
 
-/// The roads in `table`, and each row that gave none with the reason.
-pub fn from_lines(table: &Table, to_degrees: &Transform) -> (Roads, Vec<(usize, String)>) {
-    let keys: Vec<_> = table.header.iter().flatten().map(|header| key_of(header)).collect();
+/// The roads in `rows`, and each row that gave none with the reason.
+pub fn read(
+    header: &[String],
+    rows: &[Row],
+    to_degrees: &Transform,
+) -> (Roads, Vec<(usize, String)>) {
+    let keys: Vec<_> = header
+        .iter()
+        .enumerate()
+        .filter_map(|(column, text)| Some((column, key_of(text)?)))
+        .collect();
     let (mut map, mut count) = (RoadMap::default(), 0);
     let (mut unreadable, mut refused) = (Vec::new(), Vec::new());
     let unclassed = RoadClass::named("road").expect("the class is in data/road_classes.tsv");
-    for row in &table.rows {
-        let cells =
-            keys.iter().enumerate().map(|(column, key)| (&**key, plain(key, row.cell(column))));
+    for row in rows {
+        let cells = keys.iter().map(|&(column, key)| (key, plain(key, row.cell(column))));
         let tags: Tags = cells.filter(|(_, value)| !value.is_empty()).collect();
         let class = tags.get("highway");
         if matches!(class, Some("construction" | "proposed" | "abandoned")) {
@@ -44,12 +52,11 @@ pub fn from_lines(table: &Table, to_degrees: &Transform) -> (Roads, Vec<(usize, 
     (Roads::new(map, count, unreadable), refused)
 }
 
-fn key_of(header: &str) -> String {
+pub fn key_of(header: &str) -> Option<&'static str> {
     let folded = fold(header);
     let mut known = data_lines(include_str!("../../../data/vocabulary/road_columns.tsv"));
     let line = known.find(|line| line.split('\t').any(|spelling| fold(spelling) == folded));
-    line.and_then(|line| line.split('\t').next())
-        .map_or_else(|| header.to_lowercase(), str::to_owned)
+    line?.split('\t').next()
 }
 
 /// A flag as OpenStreetMap writes it. Geofabrik's Shapefiles have T and F for true and false, but
@@ -67,7 +74,8 @@ fn plain<'c>(key: &str, cell: &'c str) -> &'c str {
 }
 
 fn lines(row: &Row, to_degrees: &Transform) -> Result<Vec<Vec<Position>>, String> {
-    let shape = row.shape.as_ref().ok_or("it has no shape; a road needs a line")?.as_ref()?;
+    let wkt = || row.cells.iter().find_map(coordinate::shape).map(|shape| Ok(Box::new(shape)));
+    let shape = row.shape.clone().or_else(wkt).ok_or("it has no shape; a road needs a line")??;
     let place = |&at: &Coord| {
         to_degrees.apply(at).and_then(Position::on_earth).ok_or_else(|| {
             format!(
@@ -77,7 +85,7 @@ fn lines(row: &Row, to_degrees: &Transform) -> Result<Vec<Vec<Position>>, String
         })
     };
     let positions = |line: &LineString| line.coords().map(place).collect::<Result<Vec<_>, _>>();
-    let lines = geometry::parts(shape).into_iter().filter_map(|part| match part {
+    let lines = geometry::parts(&shape).into_iter().filter_map(|part| match part {
         Part::Line(line) if line.0.len() >= 2 => Some(positions(line)),
         _ => None,
     });

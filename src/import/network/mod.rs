@@ -2,6 +2,7 @@
 
 mod element;
 mod lines;
+mod list;
 mod measure;
 mod osm;
 mod overpass;
@@ -15,7 +16,7 @@ mod xml;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use self::lines::from_lines;
+pub(super) use self::list::{is_network, list};
 pub use self::osm::Osm;
 use self::tags::Unreadable;
 use crate::model::{RoadMap, RoadSheet};

@@ -9,7 +9,7 @@ use super::{Options, Refusal, lineage};
 use crate::catalog::Loaded;
 use crate::import::List;
 use crate::japanese::area::Area;
-use crate::model::{Class, Listing, geometry};
+use crate::model::{Class, Listing, RoadSheet, geometry};
 
 /// Two versions of one town's list come at least this near each other.
 const NEIGHBOURING_M: f64 = 3000.0;
@@ -65,14 +65,22 @@ fn held_elsewhere(held: &Loaded, earlier: &[&Arc<Listing>], list: &List) -> Opti
         };
         return held.municipalities.is_disjoint(&cities).then_some(names);
     }
-    let (before, now) = (extent(earlier.iter().copied())?, extent(listings.iter())?);
+    let (before, now) = (
+        extent(earlier.iter().copied(), &held.roads)?,
+        extent(listings.iter(), &list.content.roads)?,
+    );
     let margin = geometry::box_around(now.center(), NEIGHBOURING_M);
     let margin = margin.max() - margin.center();
     (!before.intersects(&Rect::new(now.min() - margin, now.max() + margin)))
         .then(|| "another area".to_owned())
 }
 
-fn extent<'l>(listings: impl Iterator<Item = &'l Arc<Listing>>) -> Option<Rect> {
+fn extent<'l>(
+    listings: impl Iterator<Item = &'l Arc<Listing>>,
+    roads: &[Arc<RoadSheet>],
+) -> Option<Rect> {
     let anchors = listings.filter_map(|listing| geometry::anchor(listing.geometry.as_ref()?));
-    anchors.collect::<MultiPoint>().bounding_rect()
+    let starts =
+        roads.iter().flat_map(|sheet| sheet.ways()).filter_map(|(_, mut line)| line.next());
+    anchors.chain(starts.map(Into::into)).collect::<MultiPoint>().bounding_rect()
 }
