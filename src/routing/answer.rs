@@ -62,7 +62,7 @@ impl Answer {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason {
     Obstacle(Cause),
-    /// An obstacle that is placed only by its address may be on the way.
+    /// An obstacle may be on the way: it is placed only by its address, or it brushes the road.
     MayBeOnTheWay(Cause),
     /// An obstacle is this far from a place to which no way is known.
     Nearby(Cause, f64),
@@ -90,7 +90,7 @@ impl Reason {
         match self {
             Self::Obstacle(cause) => describe(cause),
             Self::MayBeOnTheWay(cause) => {
-                plain("approximate_obstacle", &format!("付近に{}、位置は概略", describe(cause).2))
+                plain("approximate_obstacle", &format!("経路付近に{}", describe(cause).2))
             }
             Self::Nearby(cause, m) => {
                 metres("nearby_obstacle", &format!("{}まで", describe(cause).2), m)

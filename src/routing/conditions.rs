@@ -16,8 +16,7 @@ use super::marks::{Mark, Marks};
 use crate::catalog::network::{Network, Span};
 use crate::catalog::{Catalog, Selection};
 use crate::model::{
-    Cause, Class, Code, Collection, Filter, Hazard, Id, Precision, Property, Record, Subject,
-    geometry,
+    Cause, Class, Code, Collection, Filter, Hazard, Id, Property, Record, Subject, geometry,
 };
 
 const OBSTACLES: [Collection; 3] =
@@ -32,7 +31,7 @@ pub struct Conditions<'c> {
     /// The obstacles in force that lie on some road. A [`Mark`] is a place in this list.
     pub obstacles: Vec<Arc<Record>>,
     pub exact: Marks,
-    /// Every road on which an obstacle that is placed only by its address might be.
+    /// Where an obstacle only might be, such as one that is placed by its address.
     pub approximate: Marks,
     pub zones: Marks,
     /// The edges of designated emergency transport roads, when the vehicle is a truck.
@@ -49,12 +48,11 @@ impl<'c> Conditions<'c> {
         let standing = standing.filter(|record| !trip.cleared.contains(record.id()));
         let (matched, unmatched): (Vec<_>, Vec<_>) =
             locate(network, standing).into_iter().partition(|(_, spans)| !spans.is_empty());
-        let is_exact = |record: &Record| record.state.precision == Some(Precision::Exact);
         Self {
             network,
             trip,
-            exact: marks(&matched, is_exact),
-            approximate: marks(&matched, |record| !is_exact(record)),
+            exact: marks(&matched, true),
+            approximate: marks(&matched, false),
             obstacles: matched.into_iter().map(|(record, _)| record).collect(),
             unmatched: unmatched.into_iter().map(|(record, _)| record).collect(),
             zones: zones(catalog, trip, ends),
@@ -113,9 +111,10 @@ fn locate<'r>(network: &Network, records: impl Iterator<Item = &'r Arc<Record>>)
     records.map(|record| (record.clone(), network.spans_of(record))).collect()
 }
 
-fn marks(located: &[Located], wanted: impl Fn(&Record) -> bool) -> Marks {
-    let numbered = located.iter().zip(0..).filter(|((record, _), _)| wanted(record));
-    numbered.flat_map(|((_, spans), mark)| spans.iter().map(move |&span| (span, mark))).collect()
+fn marks(located: &[Located], is_sure: bool) -> Marks {
+    let numbered = located.iter().zip(0..);
+    let spans = numbered.flat_map(|((_, spans), mark)| spans.iter().map(move |&span| (span, mark)));
+    spans.filter(|(span, _)| span.is_sure == is_sure).collect()
 }
 
 fn zones(catalog: &Catalog, trip: &Trip, ends: impl Iterator<Item = Coord>) -> Marks {
@@ -128,17 +127,15 @@ fn zones(catalog: &Catalog, trip: &Trip, ends: impl Iterator<Item = Coord>) -> M
     let feared = near.map(|placed| placed.record).filter(|zone| {
         matches!(zone.state.subject, Subject::Zone(Some(hazard)) if hazards.contains(hazard))
     });
-    marks(&locate(&catalog.network, feared), |_| true)
+    marks(&locate(&catalog.network, feared), true)
 }
 
 fn designated(catalog: &Catalog, trip: &Trip) -> FixedBitSet {
     let mut edges = FixedBitSet::new();
-    let roads = catalog
-        .records(Class::EmergencyRoad)
-        .filter(|road| trip.vehicle.is_truck() && road.state.precision == Some(Precision::Exact));
+    let roads = catalog.records(Class::EmergencyRoad).filter(|_| trip.vehicle.is_truck());
     for (_, spans) in locate(&catalog.network, roads) {
         // A road is published in pieces that need not end where edges do.
-        for span in spans.iter().filter(|span| span.from <= 0.5 && 0.5 <= span.to) {
+        for span in spans.iter().filter(|span| span.is_sure && span.from <= 0.5 && 0.5 <= span.to) {
             edges.grow_and_insert(span.edge as usize);
         }
     }

@@ -75,7 +75,7 @@ impl Marks {
 
     /// What `stretch` runs over, in the direction in which the edge is drawn, each with the share
     /// of the edge that the two have in common.
-    pub fn met(&self, stretch: Stretch) -> impl DoubleEndedIterator<Item = (Mark, f64)> {
+    pub fn met(&self, stretch: Stretch) -> impl Iterator<Item = (Mark, f64)> {
         let mut here = &self.spans[..0];
         if self.any_on(stretch.edge) {
             here = &self.spans[self.spans.partition_point(|(span, _)| span.edge < stretch.edge)..];

@@ -11,7 +11,7 @@ use super::search::{Arrival, Search};
 use super::tally::Tallies;
 use super::traveller::Traveller;
 use crate::catalog::network::Network;
-use crate::model::{Effect, LargeVehicle, Position, Precision, Vehicle};
+use crate::model::{Effect, LargeVehicle, Position, Vehicle};
 
 /// Where no way is known, the obstacles this near to the place are the best that can be told.
 const NEARBY_M: f64 = 1000.0;
@@ -111,18 +111,17 @@ impl<'t> Planner<'t> {
             duration_s: Some(tally.duration_s + off_road_m / traveller.off_road_m_per_s()),
             ..Answer::default()
         };
-        for &mark in &*tally.met {
-            let record = traveller.conditions.obstacle(mark);
-            let is_exact = record.state.precision == Some(Precision::Exact);
+        let maybe_met = tally.maybe_met.iter().filter(|mark| !tally.met.contains(mark));
+        for &mark in tally.met.iter().chain(maybe_met) {
             let (notices, reason) = match traveller.effect(mark) {
                 None => continue,
-                Some(effect) if !is_exact => {
+                Some(effect) if !tally.met.contains(&mark) => {
                     (&mut answer.cautions, Reason::MayBeOnTheWay(effect.cause()))
                 }
                 Some(Effect::Stops(cause)) => (&mut answer.blockers, Reason::Obstacle(cause)),
                 Some(Effect::Caution(cause)) => (&mut answer.cautions, Reason::Obstacle(cause)),
             };
-            notices.push(Notice::of(record, reason));
+            notices.push(Notice::of(traveller.conditions.obstacle(mark), reason));
         }
         let others = [
             (search.start.is_far(first), Reason::FirstStretch(first.distance_m)),

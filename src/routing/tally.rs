@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::marks::{Mark, Stretch};
+use super::marks::{Mark, Marks, Stretch};
 use super::search::{Arrival, LabelId, Search};
 use super::traveller::Traveller;
 use crate::model::Entry;
@@ -20,6 +20,8 @@ pub struct Tally {
     pub in_zones_m: f64,
     /// The obstacles that matter to the vehicle, each once, in the order in which they are met.
     pub met: Rc<[Mark]>,
+    /// Those that only might be on the way.
+    pub maybe_met: Rc<[Mark]>,
 }
 
 impl Tally {
@@ -37,15 +39,19 @@ impl Tally {
         if rules.entry_for(&traveller.vehicle) == Entry::Local {
             self.local_m += length_m;
         }
-        let met = conditions.exact.met(stretch).chain(conditions.approximate.met(stretch));
-        let mut met: Vec<_> = met.map(|(mark, _)| mark).collect();
-        if stretch.is_backward() {
-            met.reverse();
-        }
-        for mark in met {
-            if !self.met.contains(&mark) && traveller.effect(mark).is_some() {
-                self.met = self.met.iter().copied().chain([mark]).collect();
-            }
+        note(&mut self.met, &conditions.exact, traveller, stretch);
+        note(&mut self.maybe_met, &conditions.approximate, traveller, stretch);
+    }
+}
+
+fn note(noted: &mut Rc<[Mark]>, marks: &Marks, traveller: &Traveller, stretch: Stretch) {
+    let mut met: Vec<_> = marks.met(stretch).map(|(mark, _)| mark).collect();
+    if stretch.is_backward() {
+        met.reverse();
+    }
+    for mark in met {
+        if !noted.contains(&mark) && traveller.effect(mark).is_some() {
+            *noted = noted.iter().copied().chain([mark]).collect();
         }
     }
 }

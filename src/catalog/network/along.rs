@@ -4,11 +4,14 @@
 //! nearest road is not always the one meant. Every doubt is therefore counted in metres, added to
 //! the distance, and the least total wins. A line wins only along roads that run its way, and
 //! keeps to roads that join, which spares those that cross it, fork from it or pass above.
+//!
+//! A line on a road that the map lacks still brushes others here and there. Such a short match is
+//! doubtful, and closes nothing.
 
 use geo::{Coord, LineString, Vector2DOps};
 
 use super::locate::Plane;
-use super::{Hit, Network, Span};
+use super::{Hit, Network, Span, bends};
 use crate::japanese::fold;
 use crate::model::{Class, Property, Record, Structure, geometry};
 
@@ -28,6 +31,13 @@ const MARK_M: f64 = 20.0;
 const OVERSHOOT_M: f64 = 10.0;
 /// The length of line that one sample stands for.
 const STEP_M: f64 = 5.0;
+/// A line has left the network once it has gone this far with no road along it.
+const GAP_M: f64 = 100.0;
+/// A line is surely on a road that it follows for this far, or for this share of its length.
+const SURE_M: f64 = 500.0;
+const SURE_SHARE: f64 = 0.4;
+/// A straight line that follows roads for less than this share only joins the two ends.
+const FOLLOWING_SHARE: f64 = 0.8;
 
 /// What a record says of its road.
 pub(super) struct Clues {
@@ -110,17 +120,30 @@ pub(super) fn line(network: &Network, line: &LineString, clues: &Clues) -> Vec<S
     let (Some(&start), Some(&end)) = (line.0.first(), line.0.last()) else { return Vec::new() };
     let length_m: f64 = line.lines().map(|run| geometry::distance_m(run.start, run.end)).sum();
     let samples: Vec<_> = samples(&line.0, STEP_M.max(length_m / MOST_SAMPLES)).collect();
-    let mut spans = Vec::new();
-    for (sample, hit) in likeliest_roads(network, &samples, clues) {
-        let whole_road = beside(network, &hit).into_iter().chain([hit]).filter(Hit::is_abreast);
-        spans.extend(whole_road.map(|hit| span_around(network, &hit, sample.length_m)));
+    let (mut spans, mut matched_m) = (Vec::new(), 0.0);
+    let chosen = likeliest_roads(network, &samples, clues);
+    for run in chosen.chunk_by(|a, b| geometry::distance_m(a.0.at, b.0.at) < GAP_M + a.0.length_m) {
+        let run_m: f64 = run.iter().map(|(sample, _)| sample.length_m).sum();
+        let is_sure = run_m >= SURE_M.min(SURE_SHARE * length_m);
+        for (sample, hit) in run {
+            let whole_road = beside(network, hit).into_iter().chain([*hit]).filter(Hit::is_abreast);
+            spans.extend(
+                whole_road
+                    .map(|hit| Span { is_sure, ..span_around(network, &hit, sample.length_m) }),
+            );
+        }
+        matched_m += run_m;
     }
     let spans = without_overshoots(network, network.merged(spans, 2.0 * LINE_REACH_M));
-    match &spans[..] {
-        [] if length_m < MARK_M => point(network, (start + end) / 2.0, clues),
-        [] => between(&point(network, start, clues), &point(network, end, clues)),
-        _ => spans,
+    if spans.is_empty() && length_m < MARK_M {
+        return point(network, (start + end) / 2.0, clues);
     }
+    if line.0.len() == 2 && matched_m < FOLLOWING_SHARE * length_m {
+        let [starts, ends] = [start, end].map(|at| point(network, at, clues));
+        let road = without_overshoots(network, bends::between(network, &starts, &ends, length_m));
+        return if road.is_empty() { spans } else { road };
+    }
+    spans
 }
 
 /// One choice of road for a sample, and the least doubtful way to have come to it.
@@ -202,7 +225,7 @@ fn beside(network: &Network, hit: &Hit) -> Vec<Hit> {
 
 fn span_around(network: &Network, hit: &Hit, length_m: f64) -> Span {
     let half = length_m / 2.0 / network.length_m(hit.edge);
-    Span { edge: hit.edge, from: (hit.share - half).max(0.0), to: (hit.share + half).min(1.0) }
+    Span::new(hit.edge, (hit.share - half).max(0.0), (hit.share + half).min(1.0))
 }
 
 fn without_overshoots(network: &Network, mut spans: Vec<Span>) -> Vec<Span> {
@@ -212,15 +235,6 @@ fn without_overshoots(network: &Network, mut spans: Vec<Span>) -> Vec<Span> {
         length_m(span) >= OVERSHOOT_M.min(longest_m / 2.0) || span.to - span.from > 0.5
     });
     spans
-}
-
-/// The road between the two ends of a line that was drawn straight past all its bends.
-fn between(starts: &[Span], ends: &[Span]) -> Vec<Span> {
-    let joined = starts.iter().filter_map(|start| {
-        let end = ends.iter().find(|end| end.edge == start.edge)?;
-        Some(Span { edge: start.edge, from: start.from.min(end.from), to: start.to.max(end.to) })
-    });
-    joined.collect()
 }
 
 #[cfg(test)]

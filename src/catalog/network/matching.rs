@@ -17,6 +17,18 @@ pub struct Span {
     pub edge: EdgeId,
     pub from: f64,
     pub to: f64,
+    /// Whether the record is known to lie here, rather than only might.
+    pub is_sure: bool,
+}
+
+impl Span {
+    pub(super) fn new(edge: EdgeId, from: f64, to: f64) -> Self {
+        Self { edge, from, to, is_sure: true }
+    }
+
+    pub(super) fn doubtful(self) -> Self {
+        Self { is_sure: false, ..self }
+    }
 }
 
 /// The spans of each record that has been asked about, with the version that they are of.
@@ -49,7 +61,7 @@ impl Network {
         let Some(shape) = record.geometry() else { return Vec::new() };
         if let Some((centre, radius_m)) = geometry::anchor(shape).zip(doubt_m(record)) {
             let hits = self.hits(centre, radius_m).into_iter();
-            return hits.map(|hit| Span { edge: hit.edge, from: 0.0, to: 1.0 }).collect();
+            return hits.map(|hit| Span::new(hit.edge, 0.0, 1.0).doubtful()).collect();
         }
         let clues = Clues::of(record);
         let spans = geometry::parts(shape).into_iter().flat_map(|part| match part {
@@ -70,7 +82,7 @@ impl Network {
             let (mut from, mut inside) = (0.0, Vec::new());
             for sample in along::samples(&line, STEP_M) {
                 let to = (from + sample.length_m / self.length_m(edge)).min(1.0);
-                inside.extend(area.contains(&sample.at).then_some(Span { edge, from, to }));
+                inside.extend(area.contains(&sample.at).then_some(Span::new(edge, from, to)));
                 from = to;
             }
             spans.extend(self.merged(inside, 0.0));
@@ -80,10 +92,12 @@ impl Network {
 
     /// `spans` in order, with those that are no more than `gap_m` apart made one.
     pub(super) fn merged(&self, mut spans: Vec<Span>, gap_m: f64) -> Vec<Span> {
-        spans.sort_by(|a, b| a.edge.cmp(&b.edge).then(a.from.total_cmp(&b.from)));
+        spans.sort_by(|a, b| {
+            (a.edge, a.is_sure).cmp(&(b.edge, b.is_sure)).then(a.from.total_cmp(&b.from))
+        });
         spans.dedup_by(|next, kept| {
-            let joins =
-                next.edge == kept.edge && (next.from - kept.to) * self.length_m(kept.edge) <= gap_m;
+            let joins = (next.edge, next.is_sure) == (kept.edge, kept.is_sure)
+                && (next.from - kept.to) * self.length_m(kept.edge) <= gap_m;
             if joins {
                 kept.to = kept.to.max(next.to);
             }

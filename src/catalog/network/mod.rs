@@ -4,6 +4,7 @@
 //! [matched](Network::spans_of) to it one by one, so a report never causes a rebuild.
 
 mod along;
+mod bends;
 mod build;
 mod locate;
 mod loose_ends;

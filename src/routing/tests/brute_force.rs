@@ -166,7 +166,11 @@ impl Obstacle {
     fn new(streets: &[[Metres; 2]], rng: &mut Rng) -> Self {
         let (street, first) = (*rng.choice(streets).unwrap(), rng.i32(0..3));
         let last = if rng.bool() { first } else { first + rng.i32(1..7) };
-        let steps: Vec<_> = (first..=last).map(|step| along(street, 2 * step + 1)).collect();
+        let is_on_a_street = |step: &Metres| {
+            streets.iter().any(|&it| [1, 3, 5].map(|n| along(it, n)).contains(step))
+        };
+        let steps = (first..=last).map(|step| along(street, 2 * step + 1));
+        let steps: Vec<_> = steps.take_while(is_on_a_street).collect();
         let mut shape = vec![steps[0], steps[steps.len() - 1]];
         shape.dedup();
         let (facts, heaviest_t) = match rng.u8(..8) {

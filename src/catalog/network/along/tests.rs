@@ -6,12 +6,16 @@ use crate::catalog::network::Network;
 use crate::catalog::network::testing::{Metres, network, record, road};
 use crate::model::{Class, Road, Structure};
 
-/// Each span as its edge, and its ends in whole metres along that.
+/// Each sure span as its edge, and its ends in whole metres along that.
 fn matched(network: &Network, class: Class, shape: &[Metres], facts: &Json) -> Vec<[u32; 3]> {
     #[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "small lengths")]
     let metres = |edge, share: f64| (share * network.length_m(edge)).round() as u32;
     let spans = network.spans_of(&record("x", class, shape, facts));
-    spans.iter().map(|at| [at.edge, metres(at.edge, at.from), metres(at.edge, at.to)]).collect()
+    spans
+        .iter()
+        .filter(|at| at.is_sure)
+        .map(|at| [at.edge, metres(at.edge, at.from), metres(at.edge, at.to)])
+        .collect()
 }
 
 fn edges(network: &Network, shape: &[Metres], facts: &Json) -> Vec<u32> {
@@ -88,4 +92,24 @@ fn a_straight_line_between_two_ends_closes_the_bend_between_them() {
     let network = network(&[(road("road"), &[(0, -100), (0, 200), (90, 200), (90, -100)])]);
     let spans = matched(&network, Class::Restriction, &[(0, 0), (90, 0)], &json!({}));
     assert!(matches!(spans[..], [[0, 99..=100, 590..=591]]), "{spans:?}");
+}
+
+#[test]
+fn a_straight_line_between_two_ends_follows_the_road_over_junctions_but_not_a_way_round() {
+    let network = network(&[
+        (road("road"), &[(-100, 0), (0, 0), (200, 200), (400, 0), (500, 0)]),
+        (road("road"), &[(200, 200), (200, 900), (600, 900), (600, 100)]),
+    ]);
+    assert_eq!(edges(&network, &[(0, 0), (400, 0)], &json!({})), [0, 1]);
+    assert!(edges(&network, &[(500, 0), (600, 100)], &json!({})).is_empty());
+}
+
+#[test]
+fn the_closure_of_a_road_that_the_map_lacks_does_not_close_one_that_it_brushes() {
+    let network = network(&[(road("road"), &[(0, 0), (3000, 0)])]);
+    let brushing = [(0, 500), (1000, 10), (1200, 10), (2500, -600)];
+    assert!(edges(&network, &brushing, &json!({})).is_empty());
+    assert_eq!(network.spans_of(&record("y", Class::Restriction, &brushing, &json!({}))).len(), 1);
+    let leaving_the_map = [(2000, 0), (3000, 0), (9000, 0)];
+    assert_eq!(edges(&network, &leaving_the_map, &json!({})), [0]);
 }
