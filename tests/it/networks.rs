@@ -127,7 +127,7 @@ fn with_no_obstacle_no_shelter_in_a_real_town_is_cut_off() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn in_kumamoto_clearing_the_named_blockers_opens_each_way() {
+fn in_kumamoto_closures_cut_their_own_roads_and_no_others() {
     let folder = Folder::new();
     folder
         .run(&[
@@ -145,20 +145,27 @@ fn in_kumamoto_clearing_the_named_blockers_opens_each_way() {
         ])
         .ok();
     let server = folder.serve(&[]);
-    let trip = "from=130.7417,32.7898&vehicle=truck_4t";
-    let access = server.json(&format!("/api/access?{trip}&area=43&verdict=blocked"));
-    let blocked = access["features"].as_array().unwrap();
-    assert!(!blocked.is_empty());
-    for shelter in blocked {
-        let blockers = shelter["properties"]["blockers"].as_array().unwrap().iter();
-        let cleared = blockers.map(|it| it["id"].as_str().unwrap()).collect::<Vec<_>>().join(",");
-        let route = server.json(&format!(
-            "/api/route?{trip}&to={}&cleared={cleared}",
-            shelter["id"].as_str().unwrap()
-        ));
-        assert!(
-            matches!(route["properties"]["verdict"].as_str(), Some("reachable" | "caution")),
-            "{shelter}"
-        );
+    // A closed expressway, which the map lacks, brushes the only road to the south.
+    let access = server.json("/api/access?from=130.7417,32.7898&vehicle=truck_4t&area=43&limit=1");
+    assert_eq!(access["verdicts"]["blocked"], 0);
+
+    let closures = server.json("/api/collections/restrictions/items?blocks=car&limit=100");
+    let mut blocked = 0;
+    for closure in closures["features"].as_array().unwrap() {
+        let line = closure["geometry"]["coordinates"].as_array().unwrap();
+        let [from, to] = [&line[0], &line[line.len() - 1]].map(|at| format!("{},{}", at[0], at[1]));
+        let along = |more: &str| {
+            server.json(&format!("/api/route?from={from}&to={to}{more}"))["properties"].take()
+        };
+        if let [blocker] = &along("")["blockers"].as_array().unwrap()[..] {
+            assert_eq!(blocker["id"], closure["id"]);
+            let cleared = along(&format!("&cleared={}", closure["id"].as_str().unwrap()));
+            assert!(
+                matches!(cleared["verdict"].as_str(), Some("reachable" | "caution")),
+                "{closure}"
+            );
+            blocked += 1;
+        }
     }
+    assert!(blocked > 0);
 }

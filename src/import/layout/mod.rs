@@ -14,7 +14,6 @@ pub use subject::{Subject, hazard_in_titles, kind_in_title};
 
 use super::Target;
 use super::cells::text;
-use super::hints::Target;
 use super::list::ColumnUse;
 use super::{Error, Hints, Purpose, vocabulary};
 use crate::japanese::date;

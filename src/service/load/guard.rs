@@ -23,7 +23,9 @@ pub fn check(
     if list.is_empty() {
         // A feed is empty once every restriction has been lifted.
         let held_restrictions = held.is_some_and(|held| {
-            held.counts.keys().all(|&class| class == Class::Restriction) && held.places.is_empty()
+            held.counts.keys().all(|&class| class == Class::Restriction)
+                && held.places.is_empty()
+                && held.roads.is_empty()
         });
         return if held_restrictions || list.class == Some(Class::Restriction) && held.is_none() {
             Ok(())
