@@ -13,6 +13,9 @@ use harness::{Server, shared, tile};
 
 const REQUESTS: usize = 2000;
 
+/// What is timed, and the path that asks for it at a facility.
+type Work<'w> = (&'w str, &'w dyn Fn(&Sample) -> String);
+
 struct Sample {
     lon: f64,
     lat: f64,
@@ -30,13 +33,13 @@ fn samples(server: &Server) -> Vec<Sample> {
 
 /// The median and the 99th percentile.
 fn time(server: &Server, paths: impl Iterator<Item = String>) -> [Duration; 2] {
-    let timed = paths.map(|path| {
+    let each = paths.map(|path| {
         let start = Instant::now();
         let status = server.request("GET", &path, &[], &[]).status;
         assert!(matches!(status, 200 | 204), "{path}: {status}");
         start.elapsed()
     });
-    let mut times: Vec<_> = timed.collect();
+    let mut times: Vec<_> = each.collect();
     times.sort();
     [50, 99].map(|percent| times[times.len() * percent / 100])
 }
@@ -61,7 +64,7 @@ fn main() {
             )
         }
     };
-    let works: [(&str, &dyn Fn(&Sample) -> String); 7] = [
+    let works: [Work; 7] = [
         ("Tile at zoom 14, `hazard=flood`", &tile(14)),
         ("Tile at zoom 11, `hazard=flood`", &tile(11)),
         ("Tile at zoom 5, `hazard=flood`, clustered", &tile(5)),

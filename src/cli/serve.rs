@@ -10,7 +10,7 @@ use tokio::net::TcpListener;
 
 use super::input::{self, Reading};
 use super::{Db, Failure, import, note};
-use crate::http::{self, App, Phase, PublicUrl};
+use crate::http::{self, App, Ground, Phase, PublicUrl};
 use crate::model::Class;
 use crate::service::{Service, follow};
 use crate::store::Location;
@@ -48,8 +48,8 @@ pub struct Args {
     /// Let a CDN keep answers for this long
     #[arg(long, env = "HINAN_MAX_AGE", value_name = "SECONDS")]
     max_age: Option<u32>,
-    /// The tiles to draw under the map, or `none`
-    #[arg(long, env = "HINAN_BASE_MAP", default_value = BASE_MAP, value_name = "URL")]
+    /// What to draw under the map: a URL of raster tiles, a PMTiles file, or `none`
+    #[arg(long, env = "HINAN_BASE_MAP", default_value = BASE_MAP, value_name = "TILES")]
     base_map: String,
     #[command(flatten)]
     reading: Reading,
@@ -73,6 +73,8 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
         format!("cannot listen on {}: {error}; --listen gives another address", args.listen)
     })?;
     let address = listener.local_addr()?;
+    let base_map = Ground::open(&args.base_map).await;
+    let base_map = base_map.map_err(|why| format!("--base-map {}: {why}", args.base_map))?;
     let is_passing = db.path.is_none() && (args.demo || !args.files.is_empty());
     let location = if is_passing { Location::new_in_memory() } else { db.location() };
     let service = Arc::new(Service::open(&location, args.cache_mb)?);
@@ -82,7 +84,7 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
             public_url: args.public_url.clone(),
             trust_proxy: args.trust_proxy,
             max_age: args.max_age,
-            base_map: Some(args.base_map.clone()).filter(|url| url != "none"),
+            base_map,
             demo: args.demo,
         },
     );

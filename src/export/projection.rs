@@ -12,6 +12,7 @@ const CRS84: &str = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
 const WGS84: u16 = 4326;
 const JGD2011: u16 = 6668;
 const WEB_MERCATOR: u16 = 3857;
+const MERCATOR_EDGE_M: f64 = 20_037_508.0;
 const PLANE_ZONES: std::ops::RangeInclusive<u16> = 6669..=6687;
 
 /// By default, longitude and latitude in that order.
@@ -70,7 +71,11 @@ impl Projection {
     /// Longitude and latitude for a shape whose axes are in this system's own order.
     pub fn unproject(&self, shape: &Geometry) -> Result<Geometry, String> {
         shape.try_map_coords(|given| {
-            let at = if self.is_northing_first() { swap(given) } else { given };
+            let mut at = if self.is_northing_first() { swap(given) } else { given };
+            // A map that is zoomed far out asks for more than the world, which must not wrap.
+            if self.epsg == Some(WEB_MERCATOR) {
+                at.x = at.x.clamp(-MERCATOR_EDGE_M, MERCATOR_EDGE_M);
+            }
             self.transform
                 .as_ref()
                 .map_or(Some(at), |transform| transform.apply(at))

@@ -2,6 +2,7 @@
 
 mod auth;
 mod base;
+mod base_map;
 mod download;
 mod edits;
 mod envelope;
@@ -32,6 +33,7 @@ use tokio::sync::{Semaphore, watch};
 
 use crate::service::Service;
 pub use base::{Base, PublicUrl};
+pub use base_map::Ground;
 use problem::Problem;
 pub use server::serve;
 
@@ -41,8 +43,7 @@ pub struct Options {
     pub trust_proxy: bool,
     /// How long a shared cache may keep an answer, in seconds.
     pub max_age: Option<u32>,
-    /// The URL template of the base map's tiles.
-    pub base_map: Option<String>,
+    pub base_map: Option<Ground>,
     pub demo: bool,
 }
 
@@ -142,6 +143,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/readyz", get(health::ready))
         .route("/tiles/roads.json", get(road_tiles::tilejson))
         .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
+        .route("/base-map/{z}/{x}/{y}", get(base_map::tile))
         .route("/tiles/{file}", get(tilejson::tilejson))
         .route("/tiles/{collections}/{z}/{x}/{y}", get(tiles::xyz))
         .merge(documents)

@@ -46,9 +46,10 @@ impl FromRequestParts<Arc<App>> for Visit {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
-        let url = Base::from_request_parts(parts, app).await?.to_string();
+        let base = Base::from_request_parts(parts, app).await?;
+        let base_map = app.options.base_map.as_ref().map(|ground| ground.seen_from(&base));
         Ok(Self {
-            site: Site { url, demo: app.options.demo, base_map: app.options.base_map.clone() },
+            site: Site { url: base.to_string(), demo: app.options.demo, base_map },
             catalog: app.service.catalog(),
             uri: parts.uri.clone(),
             headers: parts.headers.clone(),

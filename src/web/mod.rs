@@ -27,6 +27,7 @@ pub mod style;
 use maud::Markup;
 
 use crate::model::BadParam;
+pub use base_map::BaseMap;
 pub use page::{Page, Site, Visitor};
 use qr::qr_code;
 

@@ -14,8 +14,7 @@ pub struct Site {
     /// The public address, with no slash at its end.
     pub url: String,
     pub demo: bool,
-    /// The address of raster tiles, with `{z}`, `{x}` and `{y}` in it.
-    pub base_map: Option<String>,
+    pub base_map: Option<BaseMap>,
 }
 
 /// What a browser says of itself.
@@ -46,8 +45,8 @@ pub(super) enum Dress {
 
 impl Site {
     /// The town of the drill is not on any real map.
-    pub(super) fn base_map(&self) -> Option<BaseMap<'_>> {
-        self.base_map.as_deref().filter(|_| !self.demo).map(BaseMap)
+    pub(super) fn base_map(&self) -> Option<&BaseMap> {
+        self.base_map.as_ref().filter(|_| !self.demo)
     }
 
     /// Lets a page reach this server and the base map, and run no code but its own files.

@@ -136,7 +136,7 @@ impl Sketch<'_> {
                     @for (_, icon, key) in legend.into_iter().filter(|&(is_drawn, ..)| is_drawn) {
                         span { img src={ (assets::url("icons.svg")) "#" (icon) } alt="" width="18" height="18"; (page.text(key)) }
                     }
-                    @if let Some(map) = page.site.base_map() { span { (page.text("site.source")) ": " (map.credit()) } }
+                    @if let Some(map) = page.site.base_map() { span { (page.text("site.source")) ": " (map.credit) } }
                 }
             }
         }
@@ -144,10 +144,12 @@ impl Sketch<'_> {
 
     /// The base map, or for want of one the roads that the server knows.
     fn ground(&self, view: &View) -> Markup {
+        let image = |(address, at)| Some((self.page.site.base_map()?.image(address)?, at));
+        let images: Vec<(String, Rect)> = view.tiles().into_iter().filter_map(image).collect();
         html! {
-            @if let Some(map) = self.page.site.base_map() {
-                @for (address, at) in view.tiles() {
-                    image href=(map.tile(address)) x=(at.min().x) y=(at.min().y) width=(at.width()) height=(at.height()) {}
+            @if !images.is_empty() {
+                @for (url, at) in images {
+                    image href=(url) x=(at.min().x) y=(at.min().y) width=(at.width()) height=(at.height()) {}
                 }
             } @else {
                 @if self.page.site.demo { path.water d=(view.path(&style::demo_water())) {} }

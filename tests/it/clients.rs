@@ -179,3 +179,20 @@ fn an_independent_decoder_finds_every_record_with_valid_geometry_in_an_archive()
         assert_eq!(found, json!(vec![expected; zooms.len()]), "{collection}");
     }
 }
+
+#[test]
+#[ignore = "needs `npm ci`"]
+fn maplibres_validator_passes_the_styles_over_each_kind_of_ground() {
+    let validator = concat!(env!("CARGO_MANIFEST_DIR"), "/node_modules/.bin/gl-style-validate");
+    let (folder, drill) = (Folder::new(), Server::with_demo());
+    folder.write("ground.pmtiles", drill.get("/api/collections/restrictions/items?f=pmtiles").body);
+    let others = ["ground.pmtiles", "https://tiles.example/{z}/{x}/{y}.png"]
+        .map(|map| folder.serve(&["--base-map", map]));
+    for server in others.iter().chain([&drill]) {
+        for name in ["residents.json", "logistics.json"] {
+            folder
+                .write(name, server.get(&format!("/styles/{name}?hazard=flood")).expect(200).body);
+            assert_eq!(Ran::of(folder.command(validator).arg(name)).ok(), "");
+        }
+    }
+}

@@ -158,6 +158,10 @@ fn each_reference_system_has_its_own_order_of_axes() {
         )
         .expect(200);
 
+    assert_eq!(
+        server.ids("facilities", "bbox=-3e7,-3e7,3e7,3e7&bbox-crs=EPSG:3857"),
+        server.ids("facilities", "")
+    );
     for (code, [a, b]) in
         [(4326, [lat, lon]), (6668, [lat, lon]), (3857, mercator), (6677, [0.0, 0.0])]
     {

@@ -202,3 +202,30 @@ fn tilejson_keeps_the_filter_and_its_links_are_right_behind_a_proxy() {
         assert!((west..east).contains(&GYM.0) && (south..north).contains(&GYM.1));
     }
 }
+
+#[test]
+fn a_local_archive_is_served_as_the_base_map() {
+    let (folder, drill) = (Folder::new(), Server::with_demo());
+    folder.write("ground.pmtiles", drill.get("/api/collections/restrictions/items?f=pmtiles").body);
+    let server = folder.serve(&["--base-map", "ground.pmtiles"]);
+    let style = server.json("/styles/residents.json?filter=capacity>9");
+    assert_eq!(
+        style["sources"]["ground"]["tiles"][0],
+        format!("{}/base-map/{{z}}/{{x}}/{{y}}", server.url)
+    );
+    assert_eq!(style["layers"][1]["source-layer"], "restrictions");
+    let is_filtered =
+        |source: &str| style["sources"][source]["tiles"][0].as_str().unwrap().contains("filter");
+    assert_eq!(["facilities", "restrictions"].map(is_filtered), [true, false]);
+
+    let address @ (z, x, y) = tile::at(13, GYM.0, GYM.1);
+    let ground = server.get(&format!("/base-map/{z}/{x}/{y}")).expect(200);
+    assert_eq!(ground.body, drill.get(&tile::path("restrictions", address, "")).body);
+    server.get("/base-map/13/0/0").expect(204);
+
+    folder.write("notes.txt", "not an archive");
+    for choice in ["notes.txt", "missing.pmtiles", "https://example.jp/tiles.png"] {
+        let ran = folder.run(&["serve", "--listen", "127.0.0.1:0", "--base-map", choice]);
+        assert!(ran.code == 1 && ran.stderr.contains(choice), "{ran:?}");
+    }
+}
