@@ -43,9 +43,13 @@ def distance_m(a, b):
 def serving(binary, *files):
     """Serves `files`, and gives a function from a path and its parameters to features."""
     command = [binary, "serve", "--listen", "127.0.0.1:0", *files]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
         try:
-            host = next(line for line in server.stdout if line.startswith("Listening")).split("//")[1]
+            host = next(line for line in server.stdout if line.startswith("Listening")).split("//")[
+                1
+            ]
             connection = http.client.HTTPConnection(host.strip())
 
             def get(path, **params):
@@ -90,7 +94,9 @@ def ask(get, form, facilities, count, rng):
     for facility in rng.sample(facilities, len(facilities)):
         if q := write(facility):
             lon, lat = (degrees + rng.uniform(-0.01, 0.01) for degrees in facility.position)
-            hits = get("/api/search", q=q, limit=3, **({"lon": lon, "lat": lat} if has_position else {}))
+            hits = get(
+                "/api/search", q=q, limit=3, **({"lon": lon, "lat": lat} if has_position else {})
+            )
             outcomes.append((f"{q} for {facility.name}", any(is_at(hit, facility) for hit in hits)))
         if len(outcomes) == count:
             break
@@ -110,32 +116,56 @@ def measure_search(get, facilities, count, rng, report):
 def town_of(get, address):
     """The one town or block that `address` is placed in, as import would place it."""
     found = get("/api/geocode", q=address[:256])
-    return found[0] if len(found) == 1 and found[0]["properties"]["precision"] != "municipality" else None
+    return (
+        found[0]
+        if len(found) == 1 and found[0]["properties"]["precision"] != "municipality"
+        else None
+    )
 
 
 def measure_placing(get, title, facilities, report, least=0.0):
-    towns = {address: town_of(get, address) for address in {facility.address for facility in facilities}}
+    towns = {
+        address: town_of(get, address) for address in {facility.address for facility in facilities}
+    }
     placed = [(facility, towns[facility.address]) for facility in facilities]
-    report.row(f"{title}: placed to the town or better", [(f.address, town) for f, town in placed], least)
-    far = [(f.address, town and distance_m(town["geometry"]["coordinates"], f.position) > FAR_OFF_M) for f, town in placed]
+    report.row(
+        f"{title}: placed to the town or better", [(f.address, town) for f, town in placed], least
+    )
+    far = [
+        (f.address, town and distance_m(town["geometry"]["coordinates"], f.position) > FAR_OFF_M)
+        for f, town in placed
+    ]
     report.row(f"{title}: over 20 km off", far, most=0.1)
 
 
 def conformance_sets():
     """For each set, its addresses with the prefecture, municipality and town that it expects."""
     folder = SHARED / "data/conformance/addresses"
-    with open(folder / "geolonia_addresses.csv", encoding="utf-8", newline="") as text:
+    with (folder / "geolonia_addresses.csv").open(encoding="utf-8", newline="") as text:
         rows = list(csv.DictReader(text))
     without_county = re.compile("^.+郡(?=.+[町村]$)")
-    yield "Geolonia's test addresses", [
-        (row["住所"], row["都道府県"], without_county.sub("", row["市区町村"]), row["町字"]) for row in rows
-    ]
+    yield (
+        "Geolonia's test addresses",
+        [
+            (row["住所"], row["都道府県"], without_county.sub("", row["市区町村"]), row["町字"])
+            for row in rows
+        ],
+    )
     lines = (folder / "abr_geocoder_cases.jsonl").read_text(encoding="utf-8").splitlines()
-    cases = [(case["query"]["input"], collections.defaultdict(str, {k: v for k, v in case["result"].items() if v}))
-             for case in map(json.loads, lines)]  # fmt: skip
-    yield "The ABR geocoder's cases", [
-        (address, its["pref"], its["city"] + its["ward"], its["oaza_cho"] + its["chome"]) for address, its in cases
+    cases = [
+        (
+            case["query"]["input"],
+            collections.defaultdict(str, {k: v for k, v in case["result"].items() if v}),
+        )
+        for case in map(json.loads, lines)
     ]
+    yield (
+        "The ABR geocoder's cases",
+        [
+            (address, its["pref"], its["city"] + its["ward"], its["oaza_cho"] + its["chome"])
+            for address, its in cases
+        ],
+    )
 
 
 def agrees(get, address, prefecture, municipality, town):
@@ -157,7 +187,7 @@ def without(held_out, folder):
         with gzip.open(path, "rt", encoding="utf-8-sig", newline="") as text:
             header, *rows = csv.reader(text)
         kept = [row for row in rows if " ".join(row[header.index("住所")].split()) not in held_out]
-        with open(folder / path.stem, "w", encoding="utf-8", newline="") as copy:
+        with (folder / path.stem).open("w", encoding="utf-8", newline="") as copy:
             csv.writer(copy).writerows([header, *kept])
         yield folder / path.stem
 
@@ -170,11 +200,18 @@ def measure_geocoding(binary, facilities, rng, report):
             report.row(f"{title}: the same town", [(case[0], agrees(get, *case)) for case in cases])
     addresses = sorted({facility.address for facility in facilities})
     held_out = set(rng.sample(addresses, len(addresses) // 10))
-    with tempfile.TemporaryDirectory() as folder, serving(binary, *without(held_out, Path(folder))) as get:
-        measure_placing(get, "With no list", [f for f in facilities if f.address in held_out], report)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(binary, *without(held_out, Path(folder))) as get,
+    ):
+        measure_placing(
+            get, "With no list", [f for f in facilities if f.address in held_out], report
+        )
     for name in ADDRESS_ONLY:
         with serving(binary, TOWNS, MUNICIPAL / name) as get:
-            items = [item["properties"] for item in get("/api/collections/facilities/items", limit=1000)]
+            items = [
+                item["properties"] for item in get("/api/collections/facilities/items", limit=1000)
+            ]
         outcomes = [(item["address"], item["precision"] in ("block", "town")) for item in items]
         report.row(f"{name}: placed to the town", outcomes, least=95)
 

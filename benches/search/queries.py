@@ -9,23 +9,43 @@ import unicodedata
 from typing import NamedTuple
 
 NUMERALS = "〇一二三四五六七八九"
-VARIANTS = str.maketrans("崎高島沢浜辺国竜ケヶが﨑髙嶋澤濱邊國龍", "﨑髙嶋澤濱邊國龍ヶケケ崎高島沢浜辺国竜")
+VARIANTS = str.maketrans(
+    "崎高島沢浜辺国竜ケヶが﨑髙嶋澤濱邊國龍", "﨑髙嶋澤濱邊國龍ヶケケ崎高島沢浜辺国竜"
+)
 HALF_WIDTH = {
     unicodedata.normalize("NFKC", chr(code) + mark): chr(code) + mark
     for code in range(0xFF66, 0xFF9E)
     for mark in ("", "ﾞ", "ﾟ")
 }
-KANA = "あいうえおかきくけこさしすせそたちつてとなにぬねのはひふへほまみむめもらりるれろがぎぐげござじずぜぞだぢづでどばびぶべぼぱぴぷぺぽ"
+KANA = (
+    "あいうえおかきくけこさしすせそたちつてとなにぬねのはひふへほまみむめもらりるれろ"
+    "がぎぐげござじずぜぞだぢづでどばびぶべぼぱぴぷぺぽ"
+)
 SYLLABLES = (row + vowel for row in ["", *"kstnhmrgzdbp"] for vowel in "aiueo")
 KUNREI = dict(zip(KANA, SYLLABLES, strict=True)) | {"ぢ": "zi", "づ": "zu", "ゔ": "vu", "ー": ""}
 KUNREI |= dict(zip("やゆよわをん", ["ya", "yu", "yo", "wa", "o", "n"], strict=True))
-HEPBURN = {"si": "shi", "ti": "chi", "tu": "tsu", "hu": "fu", "zi": "ji", "sy": "sh", "ty": "ch", "zy": "j"}
+HEPBURN = {
+    "si": "shi",
+    "ti": "chi",
+    "tu": "tsu",
+    "hu": "fu",
+    "zi": "ji",
+    "sy": "sh",
+    "ty": "ch",
+    "zy": "j",
+}
 # Lists that publish the reading of each name, in the column after it.
 WITH_KANA = [
-    "12203_ichikawa_sites", "12204_funabashi_sites", "17000_ishikawa_sites", "22212_yaizu_sites",
-    "35000_yamaguchi_pref_2017", "35203_yamaguchi_city_sites", "35208_iwakuni_sites",
-    "35305_suo_oshima_sites", "44201_oita_shelters",
-]  # fmt: skip
+    "12203_ichikawa_sites",
+    "12204_funabashi_sites",
+    "17000_ishikawa_sites",
+    "22212_yaizu_sites",
+    "35000_yamaguchi_pref_2017",
+    "35203_yamaguchi_city_sites",
+    "35208_iwakuni_sites",
+    "35305_suo_oshima_sites",
+    "44201_oita_shelters",
+]
 
 
 class Facility(NamedTuple):
@@ -67,7 +87,9 @@ def katakana(text):
 def kunrei(kana):
     text = "".join(KUNREI.get(letter, letter) for letter in kana)
     text = re.sub("[ie]([ゃゅょ])", lambda glide: "y" + "auo"["ゃゅょ".index(glide[1])], text)
-    text = re.sub("[aiueo]?([ぁぃぅぇぉ])", lambda small: "aiueo"["ぁぃぅぇぉ".index(small[1])], text)
+    text = re.sub(
+        "[aiueo]?([ぁぃぅぇぉ])", lambda small: "aiueo"["ぁぃぅぇぉ".index(small[1])], text
+    )
     return re.sub("っ(.?)", r"\1\1", text)
 
 
@@ -92,7 +114,7 @@ def other_numeral(match):
 
 
 def written_forms(facilities, rng):
-    """Each form: whether it is sent with a position, and what it makes of a facility, if anything."""
+    """For each form, whether it has a position, and what it makes of a facility, if anything."""
     names = {plain(facility.name) for facility in facilities}
     every_name = "\n".join(names)
     places = collections.defaultdict(set)
@@ -134,21 +156,30 @@ def written_forms(facilities, rng):
         "Name, then municipality without 市": placed(lambda f: f"{f.name} {f.city[:-1]}"),
         "Prefecture, municipality and name": placed(lambda f: f.prefecture + f.city + f.name),
         "Town and name": placed(lambda f: town(f) and town(f) + f.name),
-        "Name without its 立": placed(lambda f: rewritten(".*[市区町村県]立(.{4,})", lambda m: f.city + m[1], f.name)),
+        "Name without its 立": placed(
+            lambda f: rewritten(".*[市区町村県]立(.{4,})", lambda m: f.city + m[1], f.name)
+        ),
         "Short form (河井小), with a position": (True, short),
         "Short form (三中) and municipality": placed(
             lambda f: rewritten("(?:.*立)?第(.[小中])学校", lambda m: f.city + m[1], f.name)
         ),
         "第一 for 第1, or the reverse": (
-            True, lambda f: rewritten(rf"(.*第)([1-9{NUMERALS[1:]}])([^\d十].*)", other_numeral, f.name)
+            True,
+            lambda f: rewritten(rf"(.*第)([1-9{NUMERALS[1:]}])([^\d十].*)", other_numeral, f.name),
         ),
         "Half-width katakana": (True, narrow),
         "Variant kanji": (True, lambda f: changed(f.name, f.name.translate(VARIANTS))),
         "First two thirds of the name": (True, prefix),
         "One wrong character": (True, slip),
-        "Address": (False, lambda f: re.search(r"\d", f.address) and f.address.removeprefix(f.prefecture)),
-        "Address spelt out": (False, lambda f: rewritten(r"(\D+)([1-9])-(\d+)-(\d+)", spelt, f.address)),
-    }  # fmt: skip
+        "Address": (
+            False,
+            lambda f: re.search(r"\d", f.address) and f.address.removeprefix(f.prefecture),
+        ),
+        "Address spelt out": (
+            False,
+            lambda f: rewritten(r"(\D+)([1-9])-(\d+)-(\d+)", spelt, f.address),
+        ),
+    }
 
 
 def published_readings(folder, facilities):
@@ -182,5 +213,8 @@ def spoken_forms(facilities, readings):
         "Hepburn, with a position": (True, lambda f: hepburn(readings[f])),
         "Kunrei, with a position": (True, lambda f: kunrei(readings[f])),
         "Municipality, then hiragana": (False, lambda f: f.city + readings[f]),
-        "Hiragana alone, of a name unique in Japan": (False, lambda f: len(places[plain(f.name)]) == 1 and readings[f]),
+        "Hiragana alone, of a name unique in Japan": (
+            False,
+            lambda f: len(places[plain(f.name)]) == 1 and readings[f],
+        ),
     }

@@ -168,7 +168,10 @@ impl<'t> PlaceList<'t> {
     /// The names outrank the code where they can be read, since a code that has lost its leading
     /// zero may be another's.
     fn area(&self, row: &'t Row) -> Result<Area, String> {
-        let written: String = self.cells(row, "area").collect();
+        // Whatever the order of the columns, the prefecture comes first and a ward last.
+        let mut parts: Vec<_> = self.cells(row, "area").collect();
+        parts.sort_by_key(|part| (!part.ends_with(['都', '道', '府', '県']), part.ends_with('区')));
+        let written = parts.concat();
         let named = match Area::split_address(&fold(&written), None) {
             (areas, "") if areas.len() == 1 => Ok(areas[0]),
             (areas, _) => Err(areas),
@@ -233,6 +236,8 @@ mod tests {
             "011011,0002000,1,北海道,,札幌市,中央区,旧町,キュウマチ,,,,2020-01-01",
         ];
         assert_eq!(towns(&names), ["01101 Some(1001) 旭ケ丘一丁目/ None"]);
+        let reversed = ["lng,lat,town,ward,city,pref", "141.3,43,旭ケ丘,中央区,札幌市,北海道"];
+        assert_eq!(towns(&reversed), ["01101 None 旭ケ丘/ Some((141.3, 43.0))"]);
         let positions = ["lg_code,machiaza_id,rep_lon,rep_lat,rep_srid", "11011,1001,141.3,43,"];
         assert_eq!(towns(&positions), ["01101 Some(1001) / Some((141.3, 43.0))"]);
     }

@@ -21,11 +21,18 @@ static USUAL_FORMS: LazyLock<HashMap<char, char>> = LazyLock::new(|| {
 
 /// Makes digits and letters half width and kana full width (NFKC), and changes nothing else.
 pub fn narrow(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfkc_quick(text.chars()) == IsNormalized::Yes {
+    if text.chars().all(|c| c.is_ascii() || is_plain_letter(c))
+        || is_nfkc_quick(text.chars()) == IsNormalized::Yes
+    {
         Cow::Borrowed(text)
     } else {
         Cow::Owned(text.nfkc().collect())
     }
+}
+
+/// Most text is only of these, and they are quicker to tell than to look up in Unicode's tables.
+fn is_plain_letter(c: char) -> bool {
+    matches!(c, '一'..='\u{9FFF}' | 'ぁ'..='ゖ' | 'ァ'..='ヺ' | 'ー')
 }
 
 /// Folds width, case, kana, variant kanji and dashes, and drops spaces.
@@ -46,6 +53,7 @@ pub fn fold_char(c: char) -> Option<char> {
         | '\u{200B}'..='\u{200F}'
         | '\u{FEFF}' => None,
         _ if is_kanji(c) => Some(USUAL_FORMS.get(&c).copied().unwrap_or(c)),
+        'ぁ'..='ゔ' => Some(c),
         _ if c.is_whitespace() || c.is_control() => None,
         _ => c.to_lowercase().next(),
     }
@@ -78,7 +86,7 @@ pub fn canonical(folded: &str) -> String {
             'が' | 'か' if between_kanji => out.push('け'),
             '之' if between_kanji => out.push('の'),
             'っ' if between_kanji => out.push('つ'),
-            _ if c.is_alphanumeric() || *c == '-' => out.push(*c),
+            _ if is_plain_letter(*c) || c.is_alphanumeric() || *c == '-' => out.push(*c),
             _ => {}
         }
         rest = after;

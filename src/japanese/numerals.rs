@@ -1,9 +1,9 @@
 //! Kanji numerals, which are numbers only where the words around them say so.
 
-const DIGITS: &str = "〇一二三四五六七八九";
+const DIGITS: [char; 10] = ['〇', '一', '二', '三', '四', '五', '六', '七', '八', '九'];
 
 fn digit(c: char) -> Option<u32> {
-    DIGITS.chars().zip(0..).find_map(|(kanji, value)| (kanji == c).then_some(value))
+    DIGITS.into_iter().zip(0..).find_map(|(kanji, value)| (kanji == c).then_some(value))
 }
 
 fn multiplier(c: char) -> Option<u32> {
@@ -45,7 +45,8 @@ pub fn parse_kanji_number(numerals: &[char]) -> Option<u32> {
 
 /// Writes a number below 100 as 二十四.
 pub fn kanji_number(number: u8) -> String {
-    let kanji = |digit: u8, least: u8| DIGITS.chars().nth(digit.into()).filter(|_| digit >= least);
+    let kanji =
+        |digit: u8, least: u8| DIGITS.into_iter().nth(digit.into()).filter(|_| digit >= least);
     [kanji(number / 10, 2), (number >= 10).then_some('十'), kanji(number % 10, 1)]
         .into_iter()
         .flatten()

@@ -8,9 +8,12 @@
 //! and `|` the ways to read a word, the likeliest first. One way may be parts joined by `+`, each
 //! with its own choices joined by `,`: 河井小学校 is `kawai|kawa,ka+i,sei syougakou`.
 
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::fold;
+use super::{fold, is_kanji};
 
 /// A word of a line that says that people also start the name here, after its founder.
 pub const NAME_STARTS: char = '^';
@@ -37,6 +40,13 @@ const ROWS: [(&str, &str); 17] = [
     ("r", "らりるれろ"),
     ("", "・ゐ・ゑを"),
 ];
+
+static SYLLABLES: LazyLock<HashMap<char, (&str, char)>> = LazyLock::new(|| {
+    let row = |(consonant, kana): (&'static str, &'static str)| {
+        kana.chars().zip("aiueo".chars().map(move |vowel| (consonant, vowel)))
+    };
+    ROWS.into_iter().flat_map(row).collect()
+});
 
 /// Hepburn and keyboard spellings, and the Kunrei that replaces each. Longer ones come first.
 const ROMAJI: [(&str, &str); 24] = [
@@ -69,6 +79,9 @@ const ROMAJI: [(&str, &str); 24] = [
 /// Spells `text` out, or gives `None` if it holds anything but kana, romaji, digits and
 /// punctuation.
 pub fn spell(text: &str) -> Option<String> {
+    if text.contains(is_kanji) {
+        return None;
+    }
     let folded = fold(text);
     let mut out = String::with_capacity(folded.len());
     let mut romaji = String::new();
@@ -104,12 +117,7 @@ fn push_kana(out: &mut String, kana: char) -> Option<()> {
             });
         }
         _ => {
-            let (consonant, vowel) = ROWS.iter().find_map(|(consonant, row)| {
-                row.chars()
-                    .zip("aiueo".chars())
-                    .find(|(c, _)| *c == kana)
-                    .map(|(_, vowel)| (consonant, vowel))
-            })?;
+            let &(consonant, vowel) = SYLLABLES.get(&kana)?;
             if "ぁぃぅぇぉ".contains(kana) && out.ends_with(['u', 'e', 'i']) {
                 out.pop();
             }

@@ -119,26 +119,37 @@ impl Gazetteer {
         for end in wording::ends(text) {
             let mut address = wording::address(&end, within);
             let mut towns = self.towns(&address, &end, within);
-            if towns.is_empty()
-                && address.municipalities().next().is_none()
+            if address.municipalities().next().is_none()
                 && let Some(completed) = wording::completed(&end, within)
             {
-                towns = self.towns(&completed, &end, within);
-                address = completed;
+                if completed.rest.is_empty() {
+                    // 金沢 is the city before it is any of the towns of that name.
+                    towns.splice(..0, completed.municipalities().filter_map(|a| self.centre(a)));
+                } else if towns.is_empty() {
+                    towns = self.towns(&completed, &end, within);
+                    address = completed;
+                }
             }
             if !towns.is_empty() {
                 return towns;
             }
             if roughly.is_empty() {
-                let centre = |area: Area| self.cities.get(&area.city())?.centre(area);
                 let wards = self.wards_named_alone(&end, within).into_iter().map(|(ward, _)| ward);
-                roughly = address.municipalities().chain(wards).filter_map(centre).collect();
+                roughly = address
+                    .municipalities()
+                    .chain(wards)
+                    .filter_map(|area| self.centre(area))
+                    .collect();
             }
             if let [only] = address.areas[..] {
                 within = Some(only.city());
             }
         }
         roughly
+    }
+
+    fn centre(&self, area: Area) -> Option<Candidate> {
+        self.cities.get(&area.city())?.centre(area)
     }
 
     /// The towns that explain the most of `address`, which was read from `text`.
@@ -153,7 +164,9 @@ impl Gazetteer {
         };
         let least = found.iter().map(|(unexplained, _)| *unexplained).min();
         found.retain(|(unexplained, _)| Some(*unexplained) == least);
-        found.into_iter().flat_map(|(_, candidates)| candidates).collect()
+        let mut towns: Vec<_> = found.into_iter().flat_map(|(_, candidates)| candidates).collect();
+        towns.sort_by_key(|found| !text.contains(found.town.as_str()));
+        towns
     }
 
     /// The towns of any municipality that an address which names none may mean.

@@ -20,6 +20,7 @@ fn listed() -> Gazetteer {
         ("七尾市", "本町", ""),
         ("金沢市", "本町一丁目", ""),
         ("金沢市", "本町十一丁目", ""),
+        ("能登町", "字七尾", ""),
         ("能登町", "字宇出津", ""),
         ("札幌市北区", "北二十四条西七丁目", ""),
         ("札幌市北区", "東茨戸一条二丁目", ""),
@@ -125,6 +126,12 @@ fn what_is_in_doubt_is_not_placed_more_closely_than_it_is_known() {
     assert!(matches!(place("石川県本町1-1"), Err(Unplaced::Ambiguous(_))));
     assert_eq!(place("石川県本町1丁目1"), Ok(Precision::Town));
     assert_eq!(gazetteer.candidates("本町", None).len(), 2);
+}
+
+#[test]
+fn a_city_comes_before_the_towns_of_its_name() {
+    let names: Vec<_> = listed().candidates("七尾", None).iter().map(ToString::to_string).collect();
+    assert_eq!(names, ["石川県七尾市", "石川県能登町字七尾"]);
 }
 
 #[test]

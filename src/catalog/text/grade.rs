@@ -22,6 +22,8 @@ pub enum Tier {
     /// The words are all there, but not together.
     Scattered,
     GuessAtName,
+    /// Some kanji of the name, and the sound of another part of it.
+    ScatteredReading,
     GuessWithinName,
     GuessAtAddress,
 }
@@ -37,12 +39,9 @@ pub struct Match {
 pub fn grade(keys: Keys, query: &Query, pass: Pass) -> Option<Match> {
     let forms = query.forms.iter();
     match pass {
-        Pass::Written => forms
-            .filter_map(|form| {
-                with_place(keys, form, in_name).or_else(|| in_address(keys.places, form))
-            })
-            .min()
-            .or_else(|| scattered(keys, query)),
+        Pass::Written => {
+            forms.filter_map(|form| as_written(keys, form)).min().or_else(|| scattered(keys, query))
+        }
         Pass::Spoken | Pass::PartlySpoken => {
             query.spoken(pass).filter_map(|spoken| by_sound(keys, spoken)).min()
         }
@@ -54,9 +53,24 @@ pub fn grade(keys: Keys, query: &Query, pass: Pass) -> Option<Match> {
                 .spoken(pass)
                 .filter(|spoken| has_words(keys, &spoken.written))
                 .flat_map(|spoken| &spoken.sounds);
-            written.chain(sounds.filter_map(|sound| sound.guess(keys.sounds))).min()
+            let spoken = sounds.filter_map(|sound| sound.guess(keys.sounds));
+            let remnant = query.remnant.iter().filter_map(|remnant| as_written(keys, remnant));
+            written.chain(spoken).chain(remnant.map(as_guess)).min()
         }
     }
+}
+
+fn as_written(keys: Keys, form: &str) -> Option<Match> {
+    with_place(keys, form, in_name).or_else(|| in_address(keys.places, form))
+}
+
+fn as_guess(found: Match) -> Match {
+    let tier = match found.tier {
+        Tier::WholeName => Tier::GuessAtName,
+        Tier::StartOfName | Tier::WithinName => Tier::GuessWithinName,
+        _ => Tier::GuessAtAddress,
+    };
+    Match { tier, ..found }
 }
 
 /// Every sound is heard and every kanji is there. The match is as good as its best sound.
@@ -75,7 +89,7 @@ fn by_sound(keys: Keys, spoken: &Spoken) -> Option<Match> {
         Some(found) if found.tier == Tier::StartOfName => {
             Match { tier: best.tier.min(Tier::StartOfReading), ..found }
         }
-        Some(found) => Match { tier: Tier::Scattered, ..found },
+        Some(found) => Match { tier: Tier::ScatteredReading, ..found },
         None => best,
     })
 }

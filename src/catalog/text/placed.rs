@@ -44,7 +44,9 @@ pub fn with_place(
     let placed = cuts.filter_map(|(start, end)| {
         let name =
             query.get(start..end).filter(|name| name.len() < query.len().min(longest + 1))?;
-        let mut letters = name.chars();
+        // In 宮崎市立宮崎 the name goes on, and no place follows it.
+        let mut letters =
+            Some(name.chars()).filter(|_| end == query.len() || !name.ends_with('立'))?;
         let ends = [letters.next()?, letters.next_back()?];
         ends.into_iter().find(|&end| keys.names.contains(end))?;
         let found = matcher(keys.names, name)?;

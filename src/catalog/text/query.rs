@@ -22,6 +22,8 @@ pub struct Query {
     pub(super) forms: Vec<String>,
     /// Its words, if it has several.
     pub(super) words: IndexSet<String>,
+    /// The query without a part that may be no part of a name, to guess by.
+    pub(super) remnant: Option<String>,
     /// The query as one sound, and as a sound for each word.
     spoken: Vec<Spoken>,
 }
@@ -47,21 +49,29 @@ impl Query {
         forms.extend(without_county(&folded));
         forms.extend(without_founding(&words.concat()));
         forms.extend(unfinished(&words.concat()));
+        forms.extend(
+            folded
+                .contains("こみせん")
+                .then(|| loose(&folded.replace("こみせん", "こみゅにてぃせんた-"))),
+        );
+        let remnant = remnant(&words.concat());
         forms.retain(|form| !form.is_empty());
         forms.dedup();
         let words = if words.len() > 1 { words.into_iter().collect() } else { IndexSet::new() };
-        Self { forms, words, spoken }
+        Self { forms, words, remnant, spoken }
     }
 
     /// A record is a candidate if its characters meet any of these.
     pub(super) fn written_needs(&self, pass: Pass) -> impl Iterator<Item = Need> {
         let may_lack = usize::from(pass == Pass::Guessed);
         let needs = self.forms.iter().map(move |form| characters(form, may_lack));
-        needs.filter(move |need| match pass {
+        let needs = needs.filter(move |need| match pass {
             Pass::Written => true,
             Pass::Spoken | Pass::PartlySpoken => false,
             Pass::Guessed => need.grams.len() >= SHORTEST_GUESS,
-        })
+        });
+        let remnant = self.remnant.iter().filter(move |_| pass == Pass::Guessed);
+        needs.chain(remnant.map(|remnant| characters(remnant, 0)))
     }
 
     /// A record is also one if its sounds and its characters meet any of these pairs.
@@ -142,6 +152,18 @@ fn without_county(folded: &str) -> Option<String> {
 fn without_founding(loose: &str) -> Option<String> {
     let (founder, own) = split_founder(loose, None);
     Some([founder.strip_suffix('立').filter(|place| place.chars().count() > 1)?, own].concat())
+}
+
+/// 輪島市の避難所 says what is sought rather than its name, and in 河井しょ the last word is still
+/// being typed.
+fn remnant(loose: &str) -> Option<String> {
+    const MOST_KANA: usize = 3;
+    let unsought = loose.replace("避難所", "").replace("避難場所", "");
+    let start = unsought.trim_end_matches(|c| ('ぁ'..='ん').contains(&c));
+    let is_typing =
+        start.ends_with(is_kanji) && unsought.len() - start.len() <= MOST_KANA * 'あ'.len_utf8();
+    let remnant = if is_typing { start } else { &unsought };
+    (remnant != loose && remnant.chars().count() > 1).then(|| remnant.to_owned())
 }
 
 /// Someone who has typed 霞が is on the way to 霞ケ関.

@@ -67,11 +67,16 @@ impl Pattern {
     /// The same, where words of `place` may come before the name or after it.
     pub fn in_name_and_place(&self, name: &str, place: &str) -> Option<Extent> {
         let (starts, _) = self.through_place(place, 1);
-        // What was heard in the name must be more than a few stray letters.
-        let unheard = (0..8).fold(0, |bits, letters| bits | starts << letters);
-        let [whole, start, _] = self.through_name(name, starts);
-        let is_all = |heard: Heard| self.through_place(place, heard & !unheard).1 & self.all != 0;
-        Self::extent([whole, start, 0], |heard| heard & !starts & self.all != 0 || is_all(heard))
+        let each_start = (0..Heard::BITS).map(|bit| starts & 1 << bit).filter(|&start| start != 0);
+        let extents = each_start.filter_map(|start| {
+            // Before a place, what is heard in the name must be more than a few stray letters.
+            let unheard = (start << 8).wrapping_sub(1);
+            let [whole, first, _] = self.through_name(name, start);
+            Self::extent([whole, first, 0], |heard| {
+                (heard & !start | self.through_place(place, heard & !unheard).1) & self.all != 0
+            })
+        });
+        extents.min()
     }
 
     /// Whether the sound is words of `place`, the last perhaps unfinished.
