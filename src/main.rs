@@ -12,6 +12,7 @@ mod places;
 mod routing;
 mod search;
 mod service;
+mod standards;
 mod store;
 mod tiles;
 mod web;

@@ -93,6 +93,8 @@ impl Draft<'_> {
                 let dossier = self.dossier(&edit.listing.id);
                 (dossier.edit, dossier.deleted) = (Some(edit), false);
             }
+            Change::File(filing) => self.next.filings.add(filing),
+            Change::Unfile { collection, id } => self.next.filings.remove(&collection, &id),
             Change::Delete(id) => {
                 let dossier = self.dossier(&id);
                 (dossier.edit, dossier.deleted) = (None, true);

@@ -4,6 +4,7 @@
 //! did not change. A [`Selection`] is the way to ask a catalog for records.
 
 mod chunks;
+mod filings;
 mod inherit;
 mod layer;
 mod ledger;
@@ -37,6 +38,7 @@ pub struct Catalog {
     aliases: Arc<HashMap<Id, Id>>,
     /// Made when first asked for, and shared until the facilities or the lists of places change.
     gazetteer: Arc<OnceLock<Gazetteer>>,
+    pub filings: filings::Filings,
     pub network: Arc<Network>,
     /// The generation in which the network last changed.
     pub network_generation: u64,

@@ -4,21 +4,22 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Db, Failure, note, wrong_usage};
+use super::{Db, Failure, note, standards, wrong_usage};
 use crate::export::{self, Format, Order};
 use crate::model::{Collection, Params};
 use crate::service::Service;
+use crate::standards::write::Output;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// facilities, shelters, sites, restrictions, bridges, and so on
-    collection: Collection,
+    collection: String,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// geojson, csv, xlsx, fgb, kml, gpkg, pmtiles, or municipal (自治体標準) [default: by the file's extension, else geojson]
+    /// geojson, csv, xlsx, fgb, kml, gpkg, pmtiles, municipal (自治体標準), applic, `applic_csv`, `applic_xlsx` or imi [default: by the file's extension, else geojson]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<String>,
     /// A filter, as in the API: 'hazard=flood&status=open'
     #[arg(long = "where", value_name = "FILTER")]
     filter: Option<String>,
@@ -26,12 +27,19 @@ pub struct Args {
 
 pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     let mut params = Params::parse(args.filter.as_deref().unwrap_or_default());
-    let order = Order::take(&mut params, args.collection)
+    let output = output(db, args.output.as_deref())?;
+    let usual = output.and_then(Format::of_path).unwrap_or(Format::GeoJson);
+    let format = args.format.as_deref().unwrap_or(usual.name());
+    if let Some(asked) = Output::asked(&args.collection, format) {
+        let (form, format) = asked.map_err(wrong_usage)?;
+        return standards::export(db, (&args.collection, form, format), params, output);
+    }
+    let collection: Collection = args.collection.parse().map_err(wrong_usage)?;
+    let format: Format = format.parse().map_err(wrong_usage)?;
+    let order = Order::take(&mut params, collection)
         .and_then(|order| params.finish().map(|()| order))
         .map_err(|bad| wrong_usage(format!("--where: {bad}")))?;
-    let output = output(db, args.output.as_deref())?;
-    let format = args.format.or(output.and_then(Format::of_path)).unwrap_or(Format::GeoJson);
-    format.check(args.collection, &order.projection).map_err(wrong_usage)?;
+    format.check(collection, &order.projection).map_err(wrong_usage)?;
 
     let service = Service::open(&db.existing()?, 0)?;
     service.catch_up()?;

@@ -6,9 +6,10 @@ use clap::builder::NonEmptyStringValueParser;
 
 use super::input::Reading;
 use super::summary::Telling;
-use super::{Db, Failure};
+use super::{Db, Failure, standards};
 use crate::catalog::Catalog;
-use crate::import;
+use crate::import::formats::File;
+use crate::import::{self, List};
 use crate::service::{Service, load};
 
 #[derive(clap::Args)]
@@ -61,21 +62,36 @@ impl<'d> OnDemand<'d> {
     }
 }
 
+/// The list in `file`, unless it holds records of a standard.
+fn ordinary(file: &File, reading: &Reading) -> Result<Option<List>, import::Error> {
+    match import::read(file, &reading.hints()) {
+        Err(import::Error::Standard) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     let Files { names, strict, json, reading } = &args.files;
     let mut store = OnDemand::new(db);
     Telling { json: *json, in_full: false }.each(
         &reading.inputs(names)?,
         |input, file, progress| {
-            let list = import::read(&file, &reading.hints())?;
-            drop(file);
-            progress.step(2, "storing");
             let options = load::Options {
                 source: input.source(args.source.as_deref()),
                 attribution: args.attribution.clone(),
                 force: args.force,
                 strict: *strict,
             };
+            let Some(list) = ordinary(&file, reading)? else {
+                return standards::import(
+                    Some(store.service()?),
+                    &file,
+                    &reading.hints(),
+                    &options,
+                );
+            };
+            drop(file);
+            progress.step(2, "storing");
             Ok(store.service()?.load(list, &options)?)
         },
     )
@@ -86,7 +102,10 @@ pub fn check(args: &Files) -> Result<(), Failure> {
     Telling { json: args.json, in_full: true }.each(
         &args.reading.inputs(&args.names)?,
         |_, file, _| {
-            let list = import::read(&file, &args.reading.hints())?;
+            let Some(mut list) = ordinary(&file, &args.reading)? else {
+                return standards::import(None, &file, &args.reading.hints(), &options);
+            };
+            standards::note_characters(&mut list);
             Ok(load::plan(&Catalog::default(), list, &options)?.1)
         },
     )
@@ -95,7 +114,10 @@ pub fn check(args: &Files) -> Result<(), Failure> {
 /// Loads the files that a server is started with.
 pub fn load_all(service: &Service, files: &[OsString], reading: &Reading) -> Result<(), Failure> {
     Telling::default().each(&reading.inputs(files)?, |_, file, progress| {
-        let list = import::read(&file, &reading.hints())?;
+        let Some(list) = ordinary(&file, reading)? else {
+            let options = load::Options::default();
+            return standards::import(Some(service), &file, &reading.hints(), &options);
+        };
         drop(file);
         progress.step(2, "indexing");
         Ok(service.load(list, &load::Options::default())?)

@@ -8,6 +8,7 @@ mod input;
 mod notices;
 mod report;
 mod serve;
+mod standards;
 mod summary;
 mod token;
 
@@ -49,6 +50,8 @@ enum Command {
     /// Make, list and revoke the tokens that allow writing
     #[command(subcommand)]
     Token(token::Command),
+    /// List who has read private records: time, token, collection and ids
+    Reads,
     /// Copy the store to a file, even while a server runs
     Backup(backup::Args),
     /// Print the notices of the dictionary and the map library that are built in
@@ -88,6 +91,7 @@ pub fn run() -> ExitCode {
         Command::Export(args) => export::run(&db, &args),
         Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),
+        Command::Reads => standards::reads(&db),
         Command::Backup(args) => backup::run(&db, &args),
         Command::Notices => notices::run(),
     };

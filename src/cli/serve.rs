@@ -51,6 +51,9 @@ pub struct Args {
     /// What to draw under the map: a URL of raster tiles, a PMTiles file, or `none`
     #[arg(long, env = "HINAN_BASE_MAP", default_value = BASE_MAP, value_name = "TILES")]
     base_map: String,
+    /// Erase an evacuee's or a casualty's record this many days after it was last written
+    #[arg(long, env = "HINAN_RETENTION_DAYS", default_value_t = 365, value_name = "DAYS")]
+    retention_days: u32,
     #[command(flatten)]
     reading: Reading,
 }
@@ -91,6 +94,7 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
     let stop = stop_signal()?;
     let serving = tokio::spawn(http::serve(app.clone(), listener));
     let running = async {
+        tokio::spawn(erase_when_due(service.clone(), args.retention_days));
         let loader = service.clone();
         let token = tokio::task::spawn_blocking(move || load(&loader, &args)).await??;
         app.phase.send_replace(Phase::Ready);
@@ -150,6 +154,19 @@ async fn follow_store(service: Arc<Service>) -> Result<(), Failure> {
             _ => {}
         }
         was_failing = outcome.is_err();
+    }
+}
+
+async fn erase_when_due(service: Arc<Service>, days: u32) {
+    let mut hours = tokio::time::interval(Duration::from_hours(1));
+    loop {
+        hours.tick().await;
+        let service = service.clone();
+        match tokio::task::spawn_blocking(move || service.erase_after(days)).await {
+            Ok(Ok(erased @ 1..)) => tracing::info!("erased {erased} record(s) after {days} days"),
+            Ok(Err(error)) => tracing::error!("{error}; erasing is tried again in an hour"),
+            _ => {}
+        }
     }
 }
 

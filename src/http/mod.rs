@@ -21,6 +21,8 @@ mod request;
 mod road_tiles;
 mod routing;
 mod server;
+mod situation;
+mod standards;
 mod tilejson;
 mod tiles;
 mod uploads;
@@ -137,6 +139,8 @@ fn routes(app: Arc<App>) -> Router {
         .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
         .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
         .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
+        .route("/api/standards", get(standards::list))
+        .route_layer(axum::middleware::from_fn_with_state(app.clone(), standards::answer))
         .route_layer(axum::middleware::from_fn_with_state(app.clone(), ogc::html::negotiate));
     Router::new()
         .route("/healthz", get(health::alive))
@@ -156,6 +160,8 @@ fn routes(app: Arc<App>) -> Router {
         .route("/api/access/repairs", get(routing::repairs))
         .route("/api/search", get(find::search))
         .route("/api/geocode", get(geocode::geocode))
+        .route("/api/summary", get(situation::summary))
+        .route("/api/care", get(situation::care))
         .route("/api/events", get(events::follow))
         .route("/api/uploads", post(uploads::receive))
         .merge(pages::routes())

@@ -32,6 +32,13 @@ pub enum Error {
     NoRoads(String),
     #[error("--map names the column {header:?}, but the columns are {columns}")]
     NoSuchColumn { header: String, columns: String },
+    #[error(
+        "this file holds records of a standard; load it with `hinan import`, or POST it to their \
+         collection, which /api/standards names"
+    )]
+    Standard,
+    #[error("{0}")]
+    BadRecords(String),
     #[error("{0}")]
     Crs(String),
 }

@@ -15,6 +15,7 @@ mod mapper;
 pub mod network;
 mod place_list;
 pub mod readings;
+pub mod standard;
 mod table;
 mod vocabulary;
 
@@ -44,7 +45,7 @@ pub fn read_sheet(file: &formats::File, hints: &Hints) -> Result<List, Error> {
 }
 
 fn read_for(purpose: Purpose, file: &formats::File, hints: &Hints) -> Result<List, Error> {
-    let tables = formats::read(file, &formats::Options { encoding: hints.encoding })?;
+    let tables = standard::other_tables(file, hints, purpose == Purpose::List)?;
     if purpose == Purpose::List && network::is_network(&tables, hints) {
         return network::list(tables, &file.name, hints);
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Boundary, Edit, Id, Listing, Report, RoadSheet, Source, Town};
+use super::{Boundary, Edit, Filing, Id, Listing, Report, RoadSheet, Source, Town};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -18,6 +18,12 @@ pub enum Change {
     },
     Edit(Edit),
     Delete(Id),
+    /// A version of a standard's record that has no typed class.
+    File(Arc<Filing>),
+    Unfile {
+        collection: String,
+        id: String,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

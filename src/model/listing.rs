@@ -107,10 +107,11 @@ impl Details {
         Self { public: pack(public), private: pack(private) }
     }
 
-    /// Sorts items that someone sent. Nothing is known of what they hold, so each is private
-    /// unless it is among those that are `public` already.
+    /// Sorts items that someone sent. Each is private unless a standard declares it public, or it
+    /// is among those that are `public` already.
     pub fn sent(items: Map<String, Json>, public: &Map<String, Json>) -> Self {
-        let (public, private) = items.into_iter().partition(|(key, _)| public.contains_key(key));
+        let is_public = |key: &str| public.contains_key(key) || super::form::is_public_detail(key);
+        let (public, private) = items.into_iter().partition(|(key, _)| is_public(key));
         Self::new(&public, &private)
     }
 

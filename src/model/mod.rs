@@ -7,7 +7,9 @@ mod collection;
 pub mod cql;
 mod facility;
 mod facts;
+mod filing;
 mod filter;
+pub mod form;
 pub mod geometry;
 mod id;
 mod listing;
@@ -30,6 +32,7 @@ pub use codes::{
 pub use collection::{Class, Collection};
 pub use facility::{Facility, Marks};
 pub use facts::Facts;
+pub use filing::Filing;
 pub use filter::{Filter, parse_time, parse_words};
 pub use id::{Id, PublicId, class_of_derived_id, derive_id, id_prefix, national_place_of};
 pub use listing::{Details, Edit, Listing, Source};

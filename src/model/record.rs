@@ -159,7 +159,9 @@ impl Record {
 
     /// The record as the reports dated up to `at` have it.
     pub fn as_of(&self, at: Time) -> Option<Self> {
-        let mut then = Self::new(self.dossier.clone(), Some(at))?;
+        let mut dossier = self.dossier.clone();
+        dossier.reports.retain(|report| report.reported_at <= at);
+        let mut then = Self::new(dossier, Some(at))?;
         then.take_marks(self.hazards_from.clone().zip(self.facility().map(|now| now.marks)));
         Some(then)
     }

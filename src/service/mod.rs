@@ -3,6 +3,7 @@
 
 pub mod demo;
 pub mod edits;
+pub mod filing;
 pub mod follow;
 pub mod journal;
 pub mod load;
@@ -48,6 +49,7 @@ pub struct Service {
     writer: Mutex<Writer>,
     /// A connection of its own, so that checking a token never waits for an import.
     tokens: Mutex<Store>,
+    vault: Mutex<Store>,
     current: ArcSwap<Catalog>,
     journal: watch::Sender<Journal>,
     is_kept_warm: AtomicBool,
@@ -70,6 +72,7 @@ impl Service {
         Ok(Self {
             writer: Mutex::new(writer),
             tokens: Mutex::new(Store::open(location)?),
+            vault: Mutex::new(Store::open(location)?),
             current: ArcSwap::default(),
             journal: watch::Sender::default(),
             is_kept_warm: AtomicBool::new(false),

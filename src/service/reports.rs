@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value as Json};
 
 use super::{Rejection, Service, authorise};
+use crate::model::form::check_details;
 use crate::model::{
     BadParam, Change, Class, Collection, Details, Facts, Id, Property, Record, Report, Time,
     derive_id,
@@ -48,7 +49,7 @@ pub(super) fn take_details(
 ) -> Result<Option<Map<String, Json>>, BadParam> {
     match body.shift_remove("details") {
         None | Some(Json::Null) => Ok(None),
-        Some(Json::Object(details)) => Ok(Some(details)),
+        Some(Json::Object(mut details)) => check_details(&mut details).map(|()| Some(details)),
         Some(_) => Err(BadParam::new("details", "not an object")),
     }
 }

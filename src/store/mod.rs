@@ -1,6 +1,7 @@
 //! The durable, ordered log of changes, and the tokens that may add to it.
 
 mod log;
+mod private;
 mod tokens;
 
 use std::path::{Path, PathBuf};

@@ -23,3 +23,23 @@ CREATE TABLE tokens (
     area TEXT,
     created_at TEXT NOT NULL
 ) STRICT;
+
+-- The latest version of each private record.
+CREATE TABLE private (
+    collection TEXT NOT NULL,
+    id TEXT NOT NULL,
+    -- A hash of the items that identify it, by which a later version finds it.
+    key TEXT NOT NULL,
+    written_at TEXT NOT NULL,
+    record TEXT NOT NULL,
+    PRIMARY KEY (collection, id),
+    UNIQUE (collection, key)
+) STRICT;
+
+-- Each answer that held something private.
+CREATE TABLE reads (
+    read_at TEXT NOT NULL,
+    token TEXT NOT NULL,
+    collection TEXT NOT NULL,
+    ids TEXT NOT NULL
+) STRICT;

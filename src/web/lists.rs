@@ -47,6 +47,7 @@ impl Lists<'_> {
         let lists: Vec<_> = answer.numbered_lists().collect();
         let columns = lists.chunk_by(|_, (_, next)| next.topic != Topic::Stay);
         html! {
+            (self.page.orders(answer.from))
             @for zone in zones {
                 p.notice { strong { (language.fill("answer.in_zone", &[("zone", &zone.trim())])) } }
             }

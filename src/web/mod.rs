@@ -22,6 +22,7 @@ mod residents;
 mod roster;
 mod sketch;
 mod staff;
+pub mod standards;
 pub mod style;
 
 use maud::Markup;
@@ -60,6 +61,7 @@ pub fn part(name: &str) -> Option<Render> {
         "record" => record::summary,
         "shelters" => roster::shelters,
         "obstacles" => roster::obstacles,
+        "form" => standards::form,
         "history" => chart::history,
         _ => return None,
     })

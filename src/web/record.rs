@@ -63,6 +63,7 @@ pub fn page(page: &Page) -> Result<Markup, Error> {
                     a.button href=(page.link("./", &question.asked_from(at).query())) { (page.text("facility.around")) }
                 }
             }
+            (super::standards::linked_data(record, &address))
             .scan { (qr_code(&address, page.text("facility.share"))) p { a href=(address) { (address) } } }
         }
     };

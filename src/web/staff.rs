@@ -20,6 +20,7 @@ const DRESS: Dress = Dress::Scripted(
         "shelters.js",
         "roads.js",
         "upload.js",
+        "standards.js",
     ],
     &[
         "live", "map", "legend", "staff", "role", "roads", "upload", "status", "passage", "damage",
@@ -64,6 +65,7 @@ pub fn page(page: &Page) -> Result<Markup, Error> {
                 (shelters(page))
                 (roads(page))
                 (upload(page))
+                (page.standards())
                 details {
                     summary { (page.text("staff.other_device")) }
                     .scan { div #qr .qr {} p { (page.text("staff.qr")) } }

@@ -243,8 +243,9 @@ fn openapi_declares_the_parameters_that_each_route_takes() {
         api["paths"].as_object().unwrap().iter().filter(|(path, _)| *path != "/api/events")
     {
         let parameters = methods["get"]["parameters"].as_array().into_iter().flatten();
-        let declared = parameters
-            .map(|p| api.pointer(p["$ref"].as_str().unwrap().trim_start_matches('#')).unwrap());
+        let declared = parameters.map(|p| {
+            p["$ref"].as_str().map_or(p, |to| api.pointer(to.trim_start_matches('#')).unwrap())
+        });
         let mut declared: Vec<_> =
             declared.filter(|p| p["in"] == "query").map(|p| p["name"].as_str().unwrap()).collect();
         declared.push("f");

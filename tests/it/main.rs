@@ -16,5 +16,6 @@ mod reports;
 mod routing;
 mod search;
 mod serving;
+mod standards;
 mod tiles;
 mod uploads;

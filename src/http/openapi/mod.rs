@@ -3,6 +3,7 @@
 mod operations;
 mod parameters;
 mod schemas;
+pub mod standards;
 
 use axum::response::Response;
 use serde_json::{Value as Json, json};
@@ -31,7 +32,7 @@ fn describe(base: &Base) -> Json {
     for operation in operations::all() {
         paths[operation.path][operation.method] = operation.describe();
     }
-    json!({
+    let mut document = json!({
         "openapi": "3.0.3",
         "info": {"title": "hinan", "description": DESCRIPTION, "version": env!("CARGO_PKG_VERSION")},
         "servers": [{"url": base.to_string()}],
@@ -45,5 +46,7 @@ fn describe(base: &Base) -> Json {
             }},
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
-    })
+    });
+    standards::add_to(&mut document);
+    document
 }

@@ -306,6 +306,16 @@ fn questions() -> Vec<Operation> {
         .takes(&TRIP)
         .takes(&[FACILITY_FILTER, ANY_FILTER, "collection many"])
         .gives(GEOJSON, "featureCollection"),
+        operation("/api/standards", "getStandards", "The record types of the standards")
+            .takes(&["f"])
+            .shows(JSON, "document"),
+        operation("/api/summary", "getSummary", "Totals by area, with the day's change")
+            .takes(&["at within f"])
+            .shows(JSON, "document"),
+        operation("/api/care", "getCare", "Care facilities by urgency, and the silent (staff)")
+            .takes(&TRIP)
+            .takes(&["since avoid at f"])
+            .shows(JSON, "document"),
         operation("/api/events", "getEvents", "Each change, as a server-sent event")
             .takes(&["Last-Event-ID"])
             .gives_files(["text/event-stream"]),

@@ -199,7 +199,12 @@ fn in_query() -> Vec<Entry> {
         ("f", one_of(["json", "html"]), "The format"),
         (
             "format=f",
-            one_of(["json", "html"].into_iter().chain(Format::ALL.map(Format::name))),
+            one_of((["json", "html"].into_iter().chain(Format::ALL.map(Format::name))).chain([
+                "applic",
+                "applic_csv",
+                "applic_xlsx",
+                "imi",
+            ])),
             "The format of features",
         ),
         ("lon", degrees(180), "The longitude to measure from"),
@@ -240,6 +245,7 @@ fn trips() -> Vec<Entry> {
             json!({"type": "integer", "minimum": 1, "maximum": most, "default": most}),
             "How many to give",
         ),
+        ("since", typed("string"), "The time since which a facility should have reported"),
         ("table=f", one_of(["json", "csv", "xlsx"]), "The format of the verdicts"),
     ]
 }

@@ -32,7 +32,7 @@ pub use self::error::Error;
 pub use self::file::File;
 pub use self::signature::pattern;
 use self::signature::{Binary, Syntax};
-pub use self::text::{decode_name, encoding_named};
+pub use self::text::{decode, decode_name, encoding_named};
 use super::network::Osm;
 use super::table::Table;
 

@@ -8,6 +8,7 @@ import { roads } from "./roads.js";
 import { Refusal } from "./server.js";
 import { session, signIn, signOut } from "./session.js";
 import { shelters } from "./shelters.js";
+import { closeStandards } from "./standards.js";
 import "./upload.js";
 
 const form = find("#sign-in", HTMLFormElement);
@@ -48,6 +49,7 @@ function draw() {
 /** @param {string} reason */
 function leave(reason) {
   signOut();
+  closeStandards();
   complaint.textContent = reason;
   draw();
 }

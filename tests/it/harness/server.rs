@@ -18,6 +18,7 @@ pub struct Server {
     /// What writes are sent with.
     pub token: String,
     folder: Option<Folder>,
+    log: tempfile::NamedTempFile,
 }
 
 #[derive(Debug)]
@@ -75,7 +76,7 @@ impl Server {
             .accept_encoding("");
         let agent = config.build().into();
         let mut server =
-            Self { child, agent, url: String::new(), token: String::new(), folder: None };
+            Self { child, agent, url: String::new(), token: String::new(), folder: None, log };
         for line in lines.map(Result::unwrap) {
             match line.rsplit_once(' ') {
                 Some(("Listening on", url)) => {
@@ -88,7 +89,12 @@ impl Server {
                 _ => {}
             }
         }
-        panic!("the server did not start: {}", std::fs::read_to_string(log).unwrap());
+        panic!("the server did not start: {}", server.log());
+    }
+
+    /// What it has written to standard error so far.
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(&self.log).unwrap()
     }
 
     /// Sends a request for `path`, which may be a whole URL and may hold Japanese.

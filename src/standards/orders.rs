@@ -1,0 +1,106 @@
+//! Which evacuation orders are in force, and where.
+
+use std::sync::Arc;
+
+use geo::{Coord, Intersects, Polygon};
+
+use crate::catalog::Catalog;
+use crate::model::form::{Form, Values, each_of};
+use crate::model::{Collection, Filing, Filter, Time, geometry};
+
+pub const ORDERS: &str = "evacuation_orders";
+
+/// The words of an order's item, which for a code are its label.
+pub fn label(key: &str, order: &Values) -> Option<String> {
+    let text = order.get(key)?.as_str()?;
+    Some(Form::named(ORDERS)?.item(key)?.choice(text).map_or(text, |it| it.label).to_owned())
+}
+
+/// The word that CAP has for the value of an item, where it has one.
+pub fn term(key: &str, order: &Values) -> Option<&'static str> {
+    let choice = Form::named(ORDERS)?.item(key)?.choice(order.get(key)?.as_str()?)?;
+    Some(if choice.means.is_empty() { choice.code } else { choice.means })
+}
+
+pub fn texts<'o>(key: &str, order: &'o Values) -> impl Iterator<Item = &'o str> + use<'o> {
+    order.get(key).into_iter().flat_map(each_of).filter_map(|value| value.as_str())
+}
+
+/// Whether it was sent to be shown to anyone.
+pub fn is_public(order: &Values) -> bool {
+    term("scope", order).is_none_or(|scope| scope == "Public")
+}
+
+fn is_actual(order: &Values) -> bool {
+    term("message_status", order).is_none_or(|status| status == "Actual")
+}
+
+pub fn is_lifting(order: &Values) -> bool {
+    term("issue_or_lift", order) == Some("02")
+        || texts("response_type", order).any(|response| response == "AllClear")
+}
+
+/// The orders in force `at` some time. The order in which messages came makes no difference.
+pub fn in_force(catalog: &Catalog, at: Option<Time>) -> Vec<&Arc<Filing>> {
+    let (now, mut all) = (at.unwrap_or_else(Time::now), catalog.filings.all(ORDERS, at));
+    all.retain(|order| is_actual(&order.public));
+    let stands = |order: &Values| {
+        let time = |key| order.get(key)?.as_str()?.parse::<Time>().ok();
+        term("message_type", order).is_none_or(|kind| matches!(kind, "Alert" | "Update"))
+            && !is_lifting(order)
+            && time("issued_at") <= Some(now)
+            && ["lifted_at", "expires_at"].into_iter().filter_map(time).all(|end| now < end)
+    };
+    let standing = all.iter().copied().filter(|order| stands(&order.public));
+    standing.filter(|order| !all.iter().any(|later| supersedes(later, order))).collect()
+}
+
+/// A message of one area has no say over an order of another.
+fn supersedes(later: &Filing, order: &Filing) -> bool {
+    let (new, old) = (&later.public, &order.public);
+    let Some(message) = texts("message", old).chain(texts("order_id", old)).next() else {
+        return false;
+    };
+    let revision = |order: &Values| order.get("revision").and_then(serde_json::Value::as_u64);
+    let is_revised = new.get("message") == old.get("message") && revision(new) > revision(old);
+    let is_referred_to = texts("references", new).any(|it| it.split(',').nth(1) == Some(message))
+        && matches!(term("message_type", new), Some("Update" | "Cancel"));
+    (is_revised || is_referred_to)
+        && match later.area() {
+            Some(area) => order.area().is_some_and(|own| area.covers(own)),
+            None => new.get("sender") == old.get("sender"),
+        }
+}
+
+/// The orders in force whose shapes hold `position`, or that are for its municipality. Near a
+/// border that may be either, so those of the few nearest facilities all count.
+pub fn around(catalog: &Catalog, position: Coord) -> Vec<&Arc<Filing>> {
+    const NEIGHBOURS: usize = 5;
+    const WITHIN_M: f64 = 10_000.0;
+    let mut orders = in_force(catalog, None);
+    if !orders.is_empty() {
+        let facilities = catalog.select(Collection::Facilities, &Filter::default());
+        let near = facilities.nearest(position, NEIGHBOURS, WITHIN_M);
+        let areas: Vec<_> = near.iter().filter_map(|(record, _)| record.state.area).collect();
+        orders.retain(|order| {
+            order.area().is_some_and(|own| areas.iter().any(|area| area.overlaps(own)))
+                || holds(&order.public, position)
+        });
+    }
+    orders
+}
+
+/// CAP writes a polygon as `lat,lon` pairs, and a circle as one pair and a radius in km.
+pub fn figures(shape: &str) -> Vec<f64> {
+    shape.split([',', ' ', '\n', '\t']).filter_map(|figure| figure.parse().ok()).collect()
+}
+
+fn holds(order: &Values, position: Coord) -> bool {
+    let in_polygon = |figures: Vec<f64>| {
+        let ring = figures.as_chunks().0.iter().map(|&[y, x]| Coord { x, y });
+        Polygon::new(ring.collect(), Vec::new()).intersects(&position)
+    };
+    let in_circle = |figures: Vec<f64>| matches!(figures[..], [y, x, km] if geometry::distance_m(Coord { x, y }, position) <= km * 1e3);
+    texts("polygons", order).map(figures).any(in_polygon)
+        || texts("circles", order).map(figures).any(in_circle)
+}
