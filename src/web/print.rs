@@ -13,7 +13,7 @@ use super::{Error, Page, qr_code};
 use crate::model::Property;
 
 /// What fits on the sheet under the map: lines, and Japanese letters in each.
-const COLUMN_LINES: usize = 28;
+const COLUMN_LINES: usize = 26;
 const LINE_LETTERS: usize = 26;
 
 pub fn page(page: &Page) -> Result<Markup, Error> {

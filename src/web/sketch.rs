@@ -212,6 +212,7 @@ impl Sketch<'_> {
         html! {
             @for (_, home, at) in placed.iter().filter(|(_, home, at)| home != at) {
                 path.rule d={ "M" (home.x) " " (home.y) " " (at.x) " " (at.y) } {}
+                circle cx=(home.x) cy=(home.y) r="3" {}
             }
             @if let Some(at) = here { (icon("here", at)) }
             @for (pin, _, at) in placed {

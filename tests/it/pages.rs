@@ -162,6 +162,24 @@ fn a_style_gives_each_source_its_part_of_the_filter() {
 }
 
 #[test]
+fn a_still_map_lies_on_the_tiles_of_the_base_map() {
+    let folder = Folder::new();
+    folder.write("a.csv", "名称,緯度,経度\n東京駅,35.6812,139.7671\n");
+    let server = folder.serve(&["a.csv", "--base-map", "https://tiles.example/{z}/{x}/{y}.png"]);
+    let page = server.get(&format!("/facility?id={}", server.ids("shelters", "")[0]));
+    // By the Web Mercator formula, the station is at 58211.71, 25806.67 among the tiles of zoom 16.
+    let tile = Regex::new(r#"16/58211/25806.png" x="([\d.-]+)" y="([\d.-]+)""#).unwrap();
+    let text = page.text();
+    let (_, corner) = tile.captures(&text).unwrap().extract();
+    let [x, y] = corner.map(|figure| figure.parse::<f64>().unwrap());
+    assert!(
+        (x + 0.71 * 256.0 - 200.0).abs() < 3.0 && (y + 0.67 * 256.0 - 140.0).abs() < 3.0,
+        "{x} {y}"
+    );
+    assert!(page.header("content-security-policy").contains("blob: https://tiles.example;"));
+}
+
+#[test]
 fn under_a_sub_path_every_link_of_a_page_stays_under_it() {
     let server = Server::alone(&["--demo", "--public-url", "https://town.example/hinan"]);
     let page = server.get(&format!("/hinan/?hazard=flood&{HOME}")).expect(200).text();

@@ -19,7 +19,12 @@ export function openAccessMap(shelters) {
  */
 function drawVerdicts(style, features) {
   style.metadata = { "hinan:legend": LEGEND };
-  style.sources.access = { type: "geojson", data: { type: "FeatureCollection", features } };
+  const { attribution = "" } = /** @type {{attribution?: string}} */ (style.sources.facilities);
+  style.sources.access = {
+    type: "geojson",
+    data: { type: "FeatureCollection", features },
+    attribution,
+  };
   style.layers = style.layers.filter(
     (layer) => !("source-layer" in layer && layer["source-layer"] === "facilities"),
   );

@@ -27,7 +27,7 @@ shelters.list.addEventListener("drawn", () => {
     shelters.list.querySelector("[data-counts]")?.getAttribute("data-counts") ?? "[]",
   );
   views.forEach((button, index) => {
-    find("span", HTMLElement, button).textContent = counts[index] ?? "";
+    find("span", HTMLElement, button).textContent = index in counts ? `(${counts[index]})` : "";
   });
 });
 
