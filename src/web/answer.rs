@@ -101,6 +101,13 @@ impl Answer {
     }
 }
 
+impl Place {
+    /// By the roads where they are known, and else in a straight line.
+    pub fn walk_m(&self) -> f64 {
+        if let Walk::ByRoad { distance_m } = self.walk { distance_m } else { self.distance_m }
+    }
+}
+
 impl Topic {
     pub fn name(self) -> &'static str {
         match self {
@@ -120,7 +127,7 @@ impl Topic {
 
 impl List {
     pub fn has_one_within_flight(&self) -> bool {
-        self.places.iter().any(|place| place.distance_m <= FLIGHT_M && place.walk != Walk::Blocked)
+        self.places.iter().any(|place| place.walk_m() <= FLIGHT_M && place.walk != Walk::Blocked)
     }
 }
 
@@ -229,6 +236,9 @@ impl Search<'_> {
             place.walk = walk;
         }
         for list in lists {
+            if list.topic.is_flight() {
+                list.places.sort_by(|a, b| a.walk_m().total_cmp(&b.walk_m()));
+            }
             list.places.sort_by_key(|place| place.walk == Walk::Blocked);
         }
     }

@@ -93,12 +93,12 @@ impl Page<'_> {
     pub(super) fn way(&self, question: &Question, from: Coord, place: &Place) -> String {
         let bearing = Haversine.bearing(Point(from), Point(place.position));
         let direction = self.language.label("direction", (bearing / 45.0).round() % 8.0);
-        let (key, walk_m) = match place.walk {
-            Walk::ByRoad { distance_m } => ("card.road", distance_m),
-            Walk::Unknown if place.distance_m <= LONGEST_WALK_M => ("card.way", place.distance_m),
-            Walk::Unknown | Walk::Blocked => ("card.far", place.distance_m),
+        let key = match place.walk {
+            Walk::ByRoad { .. } => "card.road",
+            Walk::Unknown if place.distance_m <= LONGEST_WALK_M => "card.way",
+            Walk::Unknown | Walk::Blocked => "card.far",
         };
-        let minutes = question.walking_minutes(walk_m);
+        let minutes = question.walking_minutes(place.walk_m());
         let distance = distance(place.distance_m);
         let blanks: [(_, &dyn std::fmt::Display); 3] =
             [("direction", &direction), ("distance", &distance), ("minutes", &minutes)];

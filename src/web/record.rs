@@ -12,8 +12,13 @@ use super::sketch::{Pin, Sketch};
 use super::{Error, Page, qr_code};
 use crate::model::{BadParam, Code, Facility, Obstacle, Property, Record, Time, Value};
 
-const FACILITY_FACTS: [Property; 4] =
-    [Property::Address, Property::Evacuees, Property::Usable, Property::LargeVehicle];
+const FACILITY_FACTS: [Property; 5] = [
+    Property::Address,
+    Property::Capacity,
+    Property::Evacuees,
+    Property::Usable,
+    Property::LargeVehicle,
+];
 const ROAD_FACTS: [Property; 14] = [
     Property::Level,
     Property::RouteName,

@@ -38,7 +38,7 @@ for (const [screen, viewport] of SCREENS) {
     await page.goto("./");
     await page.getByLabel("津波").check();
     await page.getByRole("button", { name: "現在地からさがす" }).click();
-    assert.deepEqual((await ids(page, "flee")).slice(0, 2), ["tower", "car-park"]);
+    assert.deepEqual((await ids(page, "flee")).slice(0, 2), ["tower", "arena"]);
     assert.deepEqual((await ids(page, "stay")).slice(0, 2), ["gym", "arena"]);
     await sees(page, ".flee .place", /南へ直線820 m・道なりに徒歩約\d+分.*屋上デッキ/);
     await sees(page, ".stay [data-id=demo-gym]", /空きあり.*あと180人.*2\d分前/);

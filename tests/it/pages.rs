@@ -56,7 +56,11 @@ fn only_being_unusable_takes_a_site_from_someone_who_flees() {
     server.report("sites/items/demo-tower", &json!({"status": "closed"}));
     assert_eq!(listed(&server, &path, "flee")[0], "tower");
     server.report("sites/items/demo-tower", &json!({"usable": "no"}));
-    assert_eq!(listed(&server, &path, "flee")[0], "car-park");
+    assert_eq!(
+        listed(&server, &path, "flee")[0],
+        "arena",
+        "the car park is nearer, but across the river"
+    );
     assert_eq!(
         listed(&server, &format!("/lite?{HOME}"), "flee"),
         [""; 0],
@@ -167,13 +171,13 @@ fn a_still_map_lies_on_the_tiles_of_the_base_map() {
     folder.write("a.csv", "名称,緯度,経度\n東京駅,35.6812,139.7671\n");
     let server = folder.serve(&["a.csv", "--base-map", "https://tiles.example/{z}/{x}/{y}.png"]);
     let page = server.get(&format!("/facility?id={}", server.ids("shelters", "")[0]));
-    // By the Web Mercator formula, the station is at 58211.71, 25806.67 among the tiles of zoom 16.
+    // By the Web Mercator formula, the station is at 58211.824, 25806.644 among the tiles of zoom 16.
     let tile = Regex::new(r#"16/58211/25806.png" x="([\d.-]+)" y="([\d.-]+)""#).unwrap();
     let text = page.text();
     let (_, corner) = tile.captures(&text).unwrap().extract();
     let [x, y] = corner.map(|figure| figure.parse::<f64>().unwrap());
     assert!(
-        (x + 0.71 * 256.0 - 200.0).abs() < 3.0 && (y + 0.67 * 256.0 - 140.0).abs() < 3.0,
+        (x + 0.824 * 256.0 - 200.0).abs() < 3.0 && (y + 0.644 * 256.0 - 140.0).abs() < 3.0,
         "{x} {y}"
     );
     assert!(page.header("content-security-policy").contains("blob: https://tiles.example;"));
