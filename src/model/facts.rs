@@ -110,6 +110,10 @@ impl Facts {
         self.marks
     }
 
+    pub fn remove_marks(&mut self) {
+        self.marks = Marks::default();
+    }
+
     /// `kind` and `other_kinds` together.
     pub fn kinds(&self) -> CodeSet<Kind> {
         let others = if let Some(Value::Kinds(kinds)) = self.find(Property::OtherKinds) {

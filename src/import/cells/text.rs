@@ -13,7 +13,7 @@ pub fn without_markup(text: &str) -> Cow<'_, str> {
     static TAG: LazyLock<Regex> = LazyLock::new(|| pattern(r"\s*(?:</?[A-Za-z][^<>]*>\s*)+"));
     match TAG.replace_all(text, " ") {
         Cow::Owned(words) => Cow::Owned(words.trim().to_owned()),
-        untouched => untouched,
+        Cow::Borrowed(untouched) => Cow::Borrowed(untouched),
     }
 }
 

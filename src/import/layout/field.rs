@@ -101,22 +101,32 @@ impl Field {
 
     /// Whether every column that may hold it is read, rather than only the likeliest.
     pub(super) fn takes_several(self) -> bool {
-        use Property::{Address, Cause, Id, Kind, MunicipalityCode, Notes, Passage, StartsAt};
-        match self {
-            Self::Is(
-                Id | Address | Kind | MunicipalityCode | Notes | Passage | Cause | StartsAt,
-            ) => true,
-            Self::Is(property) => property.hazard().is_some(),
-            Self::City
-            | Self::Position
-            | Self::PlaceEnd
-            | Self::PassageDetail
-            | Self::KindMark(_)
-            | Self::Unused
-            | Self::Detail
-            | Self::Private => true,
-            _ => false,
-        }
+        use Property::{Address, Cause, Id, MunicipalityCode, Passage, StartsAt};
+        self.adds_up()
+            || matches!(
+                self,
+                Self::Is(Id | Address | MunicipalityCode | Passage | Cause | StartsAt)
+            )
+            || matches!(
+                self,
+                Self::City
+                    | Self::Position
+                    | Self::PlaceEnd
+                    | Self::PassageDetail
+                    | Self::Unused
+                    | Self::Detail
+                    | Self::Private
+            )
+    }
+
+    /// Whether each of several columns adds to it, rather than standing in for the first.
+    pub(super) fn adds_up(self) -> bool {
+        self.is_hazard_mark()
+            || matches!(self, Self::Is(Property::Notes | Property::Kind) | Self::KindMark(_))
+    }
+
+    pub fn is_hazard_mark(self) -> bool {
+        matches!(self, Self::Is(property) if property.hazard().is_some())
     }
 
     /// Whether `value` is the sort of thing that such a column holds.

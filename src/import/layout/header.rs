@@ -252,8 +252,7 @@ mod tests {
             "想定津波高",
             "開設される災害の種類（南海トラフ地震臨時情報）",
         ] {
-            let is_mark =
-                |field: &Field| matches!(field, Field::Is(property) if property.hazard().is_some());
+            let is_mark = |field: &Field| field.is_hazard_mark();
             assert!(
                 !meanings(header).iter().flat_map(|meaning| &meaning.fields).any(is_mark),
                 "{header}"

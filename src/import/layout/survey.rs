@@ -20,8 +20,7 @@ impl<'t> Survey<'t> {
             (0..body.header.len()).map(|column| Sample::of(&body.rows, column)).collect();
         let candidates = body.header.iter().zip(&samples).map(|(header, sample)| {
             let is_borne_out = |meaning: &Meaning| {
-                let is_mark =
-                    matches!(meaning.fields[0], Field::Is(property) if property.hazard().is_some());
+                let is_mark = meaning.fields[0].is_hazard_mark();
                 meaning.is_sure
                     || body.rows.is_empty()
                     || (is_mark && sample.is_empty())
@@ -142,10 +141,7 @@ impl<'t> Survey<'t> {
         let mut slots: Vec<(Field, usize, Grounds)> = Vec::new();
         for (_, column, meaning) in bids {
             let field = meaning.fields[0];
-            let adds_up =
-                matches!(field, Field::Is(Property::Notes | Property::Kind) | Field::KindMark(_))
-                    || matches!(field, Field::Is(property) if property.hazard().is_some());
-            let may_share = field.takes_several() && (meaning.is_sure || adds_up);
+            let may_share = field.adds_up() || (field.takes_several() && meaning.is_sure);
             let is_barred = |&(other, at, _): &(Field, usize, Grounds)| {
                 at == column || (other == field && !may_share)
             };

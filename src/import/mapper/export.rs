@@ -8,7 +8,7 @@ use super::row::Cells;
 use crate::import::cells::mark::{self, Mark};
 use crate::import::layout::{Field, Layout};
 use crate::import::table::Row;
-use crate::model::{Code, Hazard, Precision, Property, Type, Value};
+use crate::model::{Precision, Property, Type, Value};
 
 pub fn read(cells: &mut Cells) {
     let stated = cells
@@ -55,7 +55,7 @@ impl Lenders {
     /// Takes away the marks that the row has from a site of the same file.
     pub fn take_back(&self, cells: &mut Cells) {
         if self.ids.contains(cells.row.cell(self.column)) {
-            Hazard::ALL.iter().for_each(|&hazard| cells.facts.remove(Property::mark_of(hazard)));
+            cells.facts.remove_marks();
         }
     }
 }

@@ -8,9 +8,7 @@ use crate::model::{Code, Crowding, Hazard, Kind, LargeVehicle, Property, Status,
 
 /// Whether any hazard column has a mark. Columns that are all empty were never filled in.
 pub fn has_marks(layout: &Layout) -> bool {
-    layout
-        .filled()
-        .any(|(field, _)| matches!(field, Field::Is(property) if property.hazard().is_some()))
+    layout.filled().any(|(field, _)| field.is_hazard_mark())
 }
 
 pub fn read_marks(cells: &mut Cells) {

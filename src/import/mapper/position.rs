@@ -252,6 +252,13 @@ fn convert(
             )),
         ));
     }
+    if let Some(at) = just_offshore(raw, frame) {
+        let doubt = format!(
+            "latitude {}, longitude {} is out at sea; it was kept, but check its digits",
+            at.y, at.x
+        );
+        return Ok((Point(at).into(), Some((north, doubt))));
+    }
     Err(match raw {
         Geometry::Point(point) if frame.is_angular() => match frame.east_first(point.0) {
             at if at.y.abs() > 90.0 => (north, format!("{} is not a latitude", at.y)),
@@ -262,4 +269,14 @@ fn convert(
         },
         _ => (north, why),
     })
+}
+
+/// The point, if it is so near Japan that it may be on an islet or a little mistyped.
+fn just_offshore(raw: &Geometry, frame: &Frame) -> Option<Coord> {
+    const DEGREES: f64 = 0.15;
+    let Geometry::Point(point) = raw else { return None };
+    let steps = [(DEGREES, 0.0), (-DEGREES, 0.0), (0.0, DEGREES), (0.0, -DEGREES)];
+    frame
+        .apply(point.0)
+        .filter(|&at| steps.into_iter().any(|step| geometry::is_in_japan(at + step.into())))
 }

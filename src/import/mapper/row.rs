@@ -150,7 +150,9 @@ impl<'t> Cells<'t> {
             };
             items.insert(key, Json::from(text));
         }
-        remarks.into_iter().for_each(|remark| self.note(remark));
+        for remark in remarks {
+            self.note(remark);
+        }
         self.set(Property::Notes, Value::text(&self.notes.join("\n")));
         self.facts.shrink_to_fit();
         Details::new(&public, &private)

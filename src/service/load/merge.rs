@@ -279,6 +279,6 @@ fn split(listing: &mut Listing, mut records: [&Arc<Record>; 2]) -> Listing {
     {
         half.facts.remove(counted);
     }
-    Hazard::ALL.iter().for_each(|&hazard| listing.facts.remove(Property::mark_of(hazard)));
+    listing.facts.remove_marks();
     half
 }
