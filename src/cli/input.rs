@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::FalseyValueParser;
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -11,7 +12,7 @@ use super::{Failure, wrong_usage};
 use crate::import::crs::Crs;
 use crate::import::download::{self, Downloader, Fetched};
 use crate::import::formats::{self, File};
-use crate::import::{Hints, Mapping, Target};
+use crate::import::{Hints, Mapping, Target, readings};
 use crate::japanese::area::{self, Area};
 
 const GSI_URL: &str = "https://hinanmap.gsi.go.jp/hinanjocp/defaultFtpData/csv/";
@@ -34,6 +35,9 @@ pub struct Reading {
     /// Which column holds a field, such as name=施設; may be given several times
     #[arg(long, value_name = "FIELD=HEADER")]
     map: Vec<Mapping>,
+    /// Work out no readings for names that lack them: a second faster, but they are not found by sound
+    #[arg(long, env = "HINAN_NO_READINGS", value_parser = FalseyValueParser::new(), hide_short_help = true)]
+    no_readings: bool,
     /// Where `gsi` is downloaded from
     #[arg(long, env = "HINAN_GSI_URL", default_value = GSI_URL, value_name = "URL", value_parser = url, hide_short_help = true)]
     gsi_url: String,
@@ -53,6 +57,9 @@ impl Reading {
 
     /// The files that `arguments` stand for. `gsi` is two: the sites, then the shelters.
     pub fn inputs(&self, arguments: &[OsString]) -> Result<Vec<Input>, Failure> {
+        if self.no_readings {
+            readings::turn_off();
+        }
         let mut inputs = Vec::new();
         for argument in arguments {
             let text = argument.to_str().unwrap_or_default();

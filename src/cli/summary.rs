@@ -1,17 +1,18 @@
 //! Works through a command's files, and tells what came of each.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use serde_json::json;
 
 use super::input::{Input, Progress};
 use super::{Failure, note};
+use crate::import::Explanation;
 use crate::import::formats::File;
-use crate::import::{Explanation, Finding};
 use crate::service::load::{Refusal, Summary};
 
 /// More findings than this would scroll the summary away; `check` and `--json` give them all.
-const MOST_FINDINGS: usize = 20;
+const MOST_SHOWN: usize = 20;
 
 #[derive(Clone, Copy, Default)]
 pub struct Telling {
@@ -89,8 +90,8 @@ impl Telling {
         } else {
             note(line);
         }
-        summary.notes.iter().for_each(|text| note(printable(&format!("{label}: {text}"))));
-        self.tell_findings(label, &summary.findings);
+        self.tell_some(label, ": ", &summary.notes);
+        self.tell_some(label, ", ", &summary.findings);
         Ok(())
     }
 
@@ -99,7 +100,7 @@ impl Telling {
             Some(Refusal::Strict(findings)) => &findings[..],
             _ => &[],
         };
-        self.tell_findings(label, findings);
+        self.tell_some(label, ", ", findings);
         if !self.json {
             return Ok(());
         }
@@ -107,16 +108,11 @@ impl Telling {
         writeln!(io::stdout(), "{line}")
     }
 
-    fn tell_findings(self, label: &str, findings: &[Finding]) {
-        let shown = if self.in_full { findings.len() } else { findings.len().min(MOST_FINDINGS) };
-        findings[..shown]
-            .iter()
-            .for_each(|finding| note(printable(&format!("{label}, {finding}"))));
-        if shown < findings.len() {
-            note(format_args!(
-                "{label}: and {} more; --json lists them all",
-                findings.len() - shown
-            ));
+    fn tell_some(self, label: &str, joint: &str, items: &[impl Display]) {
+        let shown = if self.in_full { items.len() } else { items.len().min(MOST_SHOWN) };
+        items[..shown].iter().for_each(|item| note(printable(&format!("{label}{joint}{item}"))));
+        if shown < items.len() {
+            note(format_args!("{label}: and {} more; --json lists them all", items.len() - shown));
         }
     }
 }

@@ -8,6 +8,8 @@ pub enum Error {
     Format(#[from] formats::Error),
     #[error("the file has no rows of data")]
     NoRows,
+    #[error("no row can be used; {0}")]
+    NoUsableRow(String),
     #[error(
         "no column holds names (the columns are {columns}); if this is a list of facilities, \
          name the column with --map name=HEADER"

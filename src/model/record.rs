@@ -62,7 +62,9 @@ impl Dossier {
         let mut news: Vec<(Option<Time>, Facts)> = listed
             .chain(self.edit.iter().map(|edit| &edit.listing))
             .map(|listing| {
-                let live = listing.facts.iter().filter(|(property, _)| property.is_live());
+                let is_news =
+                    |property: Property| property.is_live() || property == Property::StatusAt;
+                let live = listing.facts.iter().filter(|&(property, _)| is_news(property));
                 (listing.facts.time(Property::ReportedAt), live.collect())
             })
             .collect();
@@ -74,7 +76,6 @@ impl Dossier {
             );
         }
         // A listing that is dated later than `until` is still all that is known of a road.
-
         news.retain(|(at, facts)| until.is_none() || *at <= until || !facts.is_news_of_shelter());
         let reports = self
             .reports

@@ -70,7 +70,8 @@ pub(super) fn tell(state: &mut Facts, news: &Facts, at: Option<Time>) {
     }
     if let Some(at) = at {
         state.set(Property::ReportedAt, Value::Time(at));
-        if counted || news.has(Property::Status) {
+        // An export says how old its status is, which may be older than its last report.
+        if (counted || news.has(Property::Status)) && !news.has(Property::StatusAt) {
             state.set(Property::StatusAt, Value::Time(at));
         }
     }

@@ -53,7 +53,7 @@ fn round_trip(server: &Server, collection: &str, format: &str) -> Vec<(Value, Va
     let items = format!("/api/collections/{collection}/items");
     let folder = Folder::new();
     folder.write("export", server.get(&format!("{items}?f={format}")).expect(200).body);
-    folder.run(&["import", "export"]).ok();
+    folder.summary("import", &["export"]);
     let read: Value = serde_json::from_str(&folder.run(&["export", collection]).ok()).unwrap();
     let [before, after] =
         [server.json(&items), read].map(|all| all["features"].as_array().unwrap().clone());
@@ -135,7 +135,7 @@ fn each_format_carries_its_sources_credit_into_the_next_store() {
         let folder = Folder::new();
         folder
             .write("export", server.get(&format!("/api/collections/sites/items?f={format}")).body);
-        folder.run(&["import", "export"]).ok();
+        folder.summary("import", &["export"]);
         let again: Value = serde_json::from_str(&folder.run(&["export", "sites"]).ok()).unwrap();
         assert_eq!(again["attribution"], "訓練用の架空データ (fictional drill data)", "{format}");
     }

@@ -78,6 +78,14 @@ pub fn time(text: &str, around: Time) -> Reading<(Time, bool)> {
     found.map(Some).ok_or_else(|| format!("{text:?} is not a time; write it as 2024/1/9 18:00"))
 }
 
+/// The latest time up to `around`'s next day that a title such as 1月9日 18時現在 may mean.
+pub fn time_in_title(title: &str, around: Time) -> Option<Time> {
+    static DAY: LazyLock<Regex> = LazyLock::new(|| pattern(r"[0-9]{1,2}月[0-9]{1,2}日.*"));
+    let narrowed = narrow(title);
+    let text = DAY.find(&narrowed)?.as_str();
+    time(text, around.plus_s(-181 * 86_400)).ok()?.map(|(time, _)| time)
+}
+
 /// A spreadsheet's days since 1900, or seconds or milliseconds since 1970, from 1995 to 2064.
 fn serial_time(text: &str) -> Option<(Time, bool)> {
     const DAYS_TO_1970: f64 = 25_569.0;

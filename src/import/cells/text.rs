@@ -28,7 +28,9 @@ pub fn on_one_line(text: &str) -> Cow<'_, str> {
 
 /// `text` without the apostrophe that keeps a spreadsheet from taking it for a formula.
 pub fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
+    let is_formula =
+        |rest: &&str| rest.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@']);
+    text.strip_prefix('\'').filter(is_formula).unwrap_or(text)
 }
 
 /// A reading in full-width kana, without the brackets that xROAD puts around it.

@@ -29,8 +29,23 @@ pub fn read(text: &str) -> Result<Table, Error> {
     if rows.is_empty() {
         return Err(Error::Empty);
     }
+    if let Some(row) = cut_short(&rows).filter(|_| !text.ends_with(['\n', '\r'])) {
+        return Err(Error::damaged("CSV", format!("it ends in the middle of row {row}")));
+    }
     let format = if delimiter == b'\t' { "TSV" } else { "CSV" };
     Ok(Table { rows, format: format.into(), ..Table::default() })
+}
+
+/// The number of the last row, if it lacks cells that the rows before it all have and is no
+/// total or remark.
+fn cut_short(rows: &[Row]) -> Option<usize> {
+    let [.., a, b, c, last] = rows else { return None };
+    let width = c.cells.len();
+    let starts_alike =
+        last.cell(0).is_ascii() == c.cell(0).is_ascii() && !last.cell(0).contains('計');
+    let is_remark = last.cells.len() == 1 && !last.cell(0).starts_with(char::is_numeric);
+    let is_short = last.cells.len() < width && a.cells.len() == width && b.cells.len() == width;
+    (is_short && starts_alike && !is_remark).then_some(last.number)
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

@@ -91,7 +91,15 @@ fn read_layer(db: &Connection, layer: &str, has_shapes: bool) -> Result<Table, E
         }
         records.push(shape);
     }
-    Ok(Table { names: vec![layer.to_owned()], crs, ..records.into_table("GeoPackage") })
+    let sql = "SELECT description FROM gpkg_contents WHERE table_name = ?";
+    let description = db.query_row(sql, [layer], |row| row.get(0)).unwrap_or_default();
+    let attribution = super::own_credit(layer, description);
+    Ok(Table {
+        names: vec![layer.to_owned()],
+        crs,
+        attribution,
+        ..records.into_table("GeoPackage")
+    })
 }
 
 fn cell(value: ValueRef, is_boolean: bool) -> Result<String, Error> {

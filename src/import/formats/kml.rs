@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use roxmltree::{Document, Node};
 
 use super::records::Records;
-use super::{Error, balloon, shape};
+use super::{Error, balloon, own_credit, shape};
 use crate::import::table::Table;
 
 const MAX_NESTING: usize = 64;
@@ -31,6 +31,7 @@ pub fn read(text: &str) -> Result<Vec<Table>, Error> {
     }
     let table = |(folder, records): (Node, Records)| Table {
         names: names(folder),
+        attribution: own_credit(&child_text(folder, "name"), child_text(folder, "description")),
         ..records.into_table("KML")
     };
     Ok(folders.into_values().map(table).collect())

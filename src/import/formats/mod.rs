@@ -35,6 +35,7 @@ use self::signature::{Binary, Syntax};
 pub use self::text::{decode, decode_name, encoding_named};
 use super::network::Osm;
 use super::table::Table;
+use crate::model::Collection;
 
 /// The most that one file may hold, counting everything unpacked from it.
 const MAX_BYTES: u64 = 4 << 30;
@@ -88,6 +89,13 @@ fn read_text(bytes: &[u8], options: &Options) -> Result<Vec<Table>, Error> {
         Syntax::Xml => return Err(Error::NotData("XML other than KML")),
     };
     Ok(stored_in(text::label(encoding), tables))
+}
+
+/// In a format with no place for a credit, hinan writes it as the description of a layer that is
+/// named for its collection.
+fn own_credit(layer: &str, description: String) -> Option<String> {
+    let is_own = Collection::ALL.iter().any(|collection| collection.name() == layer);
+    Some(description).filter(|description| is_own && !description.is_empty())
 }
 
 /// Adds an encoding or a container to the description of each table's format.

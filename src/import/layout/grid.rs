@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::header::meanings;
+use super::header::{meanings, sure_field};
 use super::{Field, shift};
 use crate::import::crs::Crs;
 use crate::import::table::{Row, Table};
@@ -24,8 +24,8 @@ pub struct Body {
     pub rows: Vec<Row>,
     /// What the table is called, from the title above it out to the file's name.
     pub titles: Vec<String>,
-    /// The rows whose cells were moved back under their headers.
-    pub shifted: Vec<usize>,
+    /// The numbers of the rows whose cells do not match the header, each with what to tell.
+    pub misshapen: Vec<(usize, &'static str)>,
     pub crs: Option<Crs>,
     pub attribution: Option<String>,
     pub format: String,
@@ -55,10 +55,26 @@ pub fn bodies(table: Table, file_name: &str, hints: &Hints) -> Vec<Body> {
         let mut body = under_header(rows, &blank, hints);
         let next = next_table(&body).filter(|_| bodies.len() < MOST_STACKED);
         rows = next.map(|start| body.rows.split_off(start)).unwrap_or_default();
-        body.shifted = shift::mend(&body.header, &mut body.rows);
+        join_long_shapes(&mut body);
+        body.misshapen = shift::mend(&body.header, &mut body.rows);
         bodies.push(body);
     }
     bodies
+}
+
+/// A shape too long for one cell of a workbook runs on in the last columns, `geometry_2` and so on.
+fn join_long_shapes(body: &mut Body) {
+    let Some(first) = body.header.iter().position(|header| header == "geometry") else { return };
+    let rest = &body.header[first + 1..];
+    if rest.is_empty() || !rest.iter().all(|header| header.starts_with("geometry_")) {
+        return;
+    }
+    body.header.truncate(first + 1);
+    for row in body.rows.iter_mut().filter(|row| row.cells.len() > first) {
+        let shape: String = row.cells.iter().skip(first).collect();
+        row.cells.truncate(first);
+        row.cells.push_field(&shape);
+    }
 }
 
 fn texts(row: &Row) -> impl Iterator<Item = &str> {
@@ -97,13 +113,10 @@ fn fields(header: &[String], hints: &Hints) -> HashSet<Field> {
 pub fn is_header(row: &Row) -> bool {
     let is_all_words = !texts(row).any(|text| text.starts_with(|c: char| c.is_numeric()));
     is_all_words && {
-        let cells = cells(row);
-        let is_sure =
-            |text: &&String| meanings(text).first().is_some_and(|meaning| meaning.is_sure);
-        let sure = cells.iter().filter(is_sure).count();
-        sure >= 2
-            && sure * 3 >= texts(row).count()
-            && fields(&cells, &Hints::default()).contains(&Field::Is(Property::Name))
+        let known: Vec<_> = texts(row).filter_map(sure_field).collect();
+        known.len() >= 2
+            && known.len() * 3 >= texts(row).count()
+            && known.contains(&Field::Is(Property::Name))
     }
 }
 
@@ -180,7 +193,7 @@ fn under_header(mut rows: Vec<Row>, blank: &Body, hints: &Hints) -> Body {
         header_row: header_row.or(Some(0)),
         rows,
         titles: titles.chain(blank.titles.iter().cloned()).collect(),
-        shifted: Vec::new(),
+        misshapen: Vec::new(),
         crs: blank.crs.clone(),
         attribution: credited.map(|row| row.cell(1).to_owned()).or(blank.attribution.clone()),
         format: blank.format.clone(),

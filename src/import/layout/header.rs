@@ -92,11 +92,22 @@ pub fn meanings(header: &str) -> Vec<Meaning> {
         return known;
     }
     let (stems, resembled) = (by_stem(&header), by_pattern(&key));
-    // 収容人数（屋外・人） is not its stem, and a pattern knows that.
-    let stem_holds =
-        resembled.first().is_none_or(|first| stems.iter().any(|stem| stem.fields == first.fields));
-    let guesses = if stem_holds && !stems.is_empty() { stems } else { resembled };
-    if guesses.is_empty() { by_misspelling(&key).into_iter().collect() } else { guesses }
+    // 収容人数（屋外・人） and 名称（英語） are not what their stems are.
+    let is_outdoor = resembled
+        .first()
+        .is_some_and(|first| first.fields == [Field::Is(Property::CapacityOutdoor)]);
+    let is_other_name = resembled.first().is_some_and(|first| {
+        matches!(first.fields[..], [Field::Is(Property::NameKana | Property::NameEn)])
+    });
+    let guesses = if is_outdoor || is_other_name { resembled } else { [stems, resembled].concat() };
+    guesses.into_iter().chain(by_misspelling(&key)).collect()
+}
+
+/// The field of which `text` is a listed spelling that means nothing else. It is quick enough
+/// to ask of every row.
+pub fn sure_field(text: &str) -> Option<Field> {
+    let meaning = SPELLINGS.exact.get(&header_key(text))?.first()?;
+    meaning.fields.first().copied().filter(|_| meaning.is_sure)
 }
 
 /// A header that names hazards and nothing else of substance. 津波浸水予測地域 names a hazard
@@ -106,7 +117,8 @@ fn hazard_marks(header: &str) -> Option<Meaning> {
         pattern(
             r"(?x) 開設される|対象とする|異常な現象|災害の?(種[別類]|区分|分類)|(対[象応]|適用)災害|の種類|想定最大規模|計画規模
             |指定緊急避難場所|緊急避難場所|避難場所|避難所|[0-9]+年に[一1]度|対[応象]|指定|[可適]否|有無|使用|利用|適用|避難|区分
-            |及び|および|又は|[時等用のに]|disasters?|hazards?|types?|^(is|for)_|_?fla?g$|l[12]$|large_?(scale)?",
+            |及び|および|又は|[時等用のに]|disasters?|hazards?|types?|^(is|for)_|_?fla?g$|l[12]$|large[-_]?(scale)?|eruptions?
+            |\([^)]*[○〇◯×=:][^)]*\)",
         )
     });
     let plain = vocabulary::plain(header);
@@ -131,7 +143,7 @@ fn hazard_marks(header: &str) -> Option<Meaning> {
 
 fn kind_mark(header: &str) -> Option<Meaning> {
     let last = header.rsplit('_').next().unwrap_or(header);
-    let label = last.trim_end_matches("有無").trim_end_matches('の').trim_end_matches("指定");
+    let label = ["有無", "の", "指定", "の"].into_iter().fold(last, str::trim_end_matches);
     // A shelter's 給水 or 備蓄倉庫 column lists its equipment, and 要配慮者 whom it suits.
     let is_designation =
         |kind: &Kind| Kind::SITES.union(Kind::SHELTERS).contains(*kind) && !label.ends_with('者');
@@ -237,6 +249,10 @@ mod tests {
             ("ube:高潮対応-1000年に一度", "storm_surge"),
             ("sedimentDisaster", "landslide"),
             ("flood_L2", "flood"),
+            ("Large-scale fire", "fire"),
+            ("津波（〇：可）", "tsunami"),
+            ("指定避難所の指定", "shelter"),
+            ("避難者（人）", "evacuees"),
         ] {
             assert_eq!(first_meaning(header), expected, "{header}");
         }

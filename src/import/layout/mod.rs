@@ -17,10 +17,11 @@ use super::cells::text;
 use super::list::ColumnUse;
 use super::{Error, Hints, Purpose, vocabulary};
 use crate::japanese::date;
-use crate::model::{Class, Property};
+use crate::model::{Class, Code, Hazard, Property};
 use header::Grounds;
 use survey::{Survey, column_name};
 
+#[expect(clippy::struct_excessive_bools, reason = "each is a separate fact about the table")]
 pub struct Layout {
     pub subject: Subject,
     pub columns: Vec<Column>,
@@ -32,6 +33,10 @@ pub struct Layout {
     pub keeps_ids: bool,
     /// It was made for a web map, so its cells may hold HTML.
     pub has_markup: bool,
+    /// Its text may be guarded against being run as a formula.
+    pub is_csv: bool,
+    /// What to tell of columns that look as if they mattered, but were not understood.
+    pub doubts: Vec<String>,
 }
 
 pub struct Column {
@@ -69,6 +74,8 @@ impl Layout {
             slots: assigned.into_iter().map(|(field, column, _)| (field, column)).collect(),
             is_export,
             keeps_ids,
+            is_csv: body.format.starts_with("CSV"),
+            doubts: Vec::new(),
             has_markup: !is_export
                 && (body.format.starts_with("KML")
                     || ["_iconUrl", "_color", "_markerType"].into_iter().any(has_header)),
@@ -122,6 +129,14 @@ impl Layout {
                     || survey.samples[at].has(30, text::is_personal);
                 self.slots.push((if is_private { Field::Private } else { Field::Detail }, at));
                 column.grounds = None;
+                let hazard = Hazard::mentioned_in(&column.header)
+                    .pop()
+                    .filter(|_| self.subject.class == Class::Facility);
+                if let Some(hazard) =
+                    hazard.filter(|_| survey.samples[at].bears_out(Field::Is(Property::Flood)))
+                {
+                    self.doubts.push(format!("the marks under {0} were not read as a designation; if they are one, give --map {1}={0}", column.header, hazard.code()));
+                }
             }
         }
     }
@@ -132,6 +147,11 @@ impl Layout {
 
     pub fn column(&self, field: Field) -> Option<usize> {
         self.columns_of(field).next()
+    }
+
+    /// The column with exactly this header, if it has any values.
+    pub fn column_named(&self, header: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.header == header && !column.is_empty)
     }
 
     pub fn has(&self, field: Field) -> bool {

@@ -186,3 +186,24 @@ pub fn guess(samples: &[Sample], candidates: &mut [Vec<Meaning>], has_shapes: bo
         }
     }
 }
+
+/// Where many rows lack an address and the column beside it is full of them, they have slid there.
+pub fn guess_slid_addresses(samples: &[Sample], candidates: &mut [Vec<Meaning>]) {
+    let address = Field::Is(Property::Address);
+    let holds_address = |column: &usize| {
+        candidates[*column].first().is_some_and(|meaning| meaning.fields == [address])
+    };
+    let Some(column) =
+        (0..samples.len()).find(holds_address).filter(|&column| samples[column].coverage < 80)
+    else {
+        return;
+    };
+    for beside in [column.wrapping_sub(1), column + 1] {
+        if samples.get(beside).is_some_and(|sample| sample.likeness(address) >= 80)
+            && candidates[beside].is_empty()
+        {
+            candidates[beside]
+                .push(Meaning { is_sure: true, ..Meaning::likely(vec![address], Grounds::Values) });
+        }
+    }
+}

@@ -10,8 +10,34 @@ use crate::model::{Property, geometry};
 
 const FURTHEST: isize = 3;
 
+const MOVED: &str = "the cells are not under their headers, and were moved by where the position \
+                     stands; look for a stray or missing comma";
+const TOO_LONG: &str =
+    "the row has more cells than the header, and the last were not read; look for a stray comma";
+const TOO_SHORT: &str =
+    "the row has fewer cells than the others, and the missing ones were read as empty";
+
+/// Mends what it can, and returns the numbers of the rows that do not match `header`, each with
+/// what to tell of it.
+pub fn mend(header: &[String], rows: &mut [Row]) -> Vec<(usize, &'static str)> {
+    let moved = move_back(header, rows);
+    // Some tools leave off every row's last empty cells.
+    let is_regular =
+        rows.iter().filter(|row| row.cells.len() < header.len()).count() * 4 <= rows.len();
+    let fault = |row: &Row| {
+        if moved.binary_search(&row.number).is_ok() {
+            Some(MOVED)
+        } else if (header.len()..row.cells.len()).any(|column| !row.cell(column).is_empty()) {
+            Some(TOO_LONG)
+        } else {
+            (is_regular && row.cells.len() + 1 < header.len()).then_some(TOO_SHORT)
+        }
+    };
+    rows.iter().filter_map(|row| Some((row.number, fault(row)?))).collect()
+}
+
 /// Moves cells back under their headers, and returns the numbers of the rows that needed it.
-pub fn mend(header: &[String], rows: &mut [Row]) -> Vec<usize> {
+fn move_back(header: &[String], rows: &mut [Row]) -> Vec<usize> {
     let fields: Vec<_> = header
         .iter()
         .map(|text| meanings(text).first().and_then(|meaning| meaning.fields.first().copied()))

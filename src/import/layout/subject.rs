@@ -130,6 +130,10 @@ pub(super) fn recognise(survey: &Survey) -> Result<Subject, Error> {
     let bridge_names = survey
         .sample_of(Field::Is(Property::Name))
         .is_some_and(|names| names.has(70, |name| vocabulary::is("bridge_name", name)));
+    // hinan writes the same columns for all that stands in a road's way.
+    let damages =
+        survey.sample_of(Field::Is(Property::Damage)).filter(|_| survey.has_own_headers());
+    let is_damage = damages.is_some_and(|damages| damages.has(50, |damage| damage != "unknown"));
     let first_title = by_titles.next();
     let evidence = telling
         .filter(|_| !survey.has_own_headers() || first_title.is_none())
@@ -138,6 +142,8 @@ pub(super) fn recognise(survey: &Survey) -> Result<Subject, Error> {
                 || !matches!(*code, "other" | "emergency_roads" | "road_damage")
                 || survey.has_own_headers()
         }))
+        .or((is_damage && !bridge_names).then_some(("road_damage", "")))
+        .or((is_damage && bridge_names).then_some(("bridges", "")))
         .or(has(Property::Passage).then_some(("restrictions", "")))
         .or(bridge_names.then_some(("bridges", "")))
         .or(by_columns.first().copied());

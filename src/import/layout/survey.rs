@@ -32,6 +32,7 @@ impl<'t> Survey<'t> {
         survey.obey(hints)?;
         let has_shapes = survey.has_shapes();
         sample::guess(&survey.samples, &mut survey.candidates, has_shapes);
+        sample::guess_slid_addresses(&survey.samples, &mut survey.candidates);
         Ok(survey)
     }
 

@@ -11,6 +11,9 @@ use crate::import::table::Row;
 use crate::model::{Precision, Property, Type, Value};
 
 pub fn read(cells: &mut Cells) {
+    let status_at = cells.layout.column_named(Property::StatusAt.name());
+    let status_at = status_at.and_then(|column| cells.row.cell(column).parse().ok());
+    cells.set(Property::StatusAt, status_at.map_or(Value::Null, Value::Time));
     let stated = cells
         .layout
         .subject
@@ -44,10 +47,7 @@ pub struct Lenders {
 
 impl Lenders {
     pub fn of(rows: &[Row], layout: &Layout) -> Option<Self> {
-        let column = layout
-            .columns
-            .iter()
-            .position(|column| column.header == Property::HazardsFrom.name() && !column.is_empty)?;
+        let column = layout.column_named(Property::HazardsFrom.name())?;
         let id = layout.column(Field::Is(Property::Id))?;
         Some(Self { column, ids: rows.iter().map(|row| row.cell(id).into()).collect() })
     }

@@ -105,12 +105,13 @@ impl Kinds {
             kinds.retain(|&kind| kind != Kind::Shelter || marked != [Kind::WelfareShelter]);
         }
         kinds.extend(marked);
-        for (field, kind, group) in [
-            (Field::AlsoShelter, Kind::Shelter, Kind::SHELTERS),
-            (Field::AlsoSite, Kind::EvacuationSite, Kind::SITES),
-        ] {
-            if is_marked(cells, field) && !kinds.iter().any(|&kind| group.contains(kind)) {
-                kinds.push(kind);
+        if is_marked(cells, Field::AlsoShelter) || is_marked(cells, Field::AlsoSite) {
+            for (kind, group) in
+                [(Kind::EvacuationSite, Kind::SITES), (Kind::Shelter, Kind::SHELTERS)]
+            {
+                if !kinds.iter().any(|&kind| group.contains(kind)) {
+                    kinds.push(kind);
+                }
             }
         }
         set(cells, &kinds);
@@ -168,6 +169,10 @@ fn stated(cells: &mut Cells) -> Vec<Kind> {
         if named == [Kind::WelfareShelter] && by_id.is_none() {
             kinds.retain(|&kind| kind != Kind::Shelter);
         }
+        // One column may say loosely what another says exactly.
+        if named.contains(&Kind::EvacuationSite) {
+            kinds.retain(|&kind| kind != Kind::RefugeArea);
+        }
         kinds.extend(named);
     }
     kinds.extend(
@@ -190,7 +195,8 @@ fn in_name(name: &str, is_last_resort: bool) -> Option<Kind> {
         name.strip_suffix([')', '）', '】']).and_then(|rest| rest.rsplit(['(', '（', '【']).next());
     // A 道の駅 in a list is as often a shelter.
     let is_telling = |&kind: &Kind| is_support(kind) && kind != Kind::SupportBase;
-    let labelled = bracketed.and_then(|label| Kind::parse(label).ok());
+    let labelled =
+        bracketed.and_then(|label| Kind::parse(label).ok()).filter(|&kind| !is_support(kind));
     labelled.or_else(|| {
         is_last_resort.then(|| text::kinds(name).into_iter().find(is_telling)).flatten()
     })

@@ -1,9 +1,11 @@
 //! Makes a listing of each row of a table.
 
 mod area;
+mod dating;
 mod export;
 mod facility;
 mod frame;
+mod furniture;
 mod identity;
 mod kind;
 mod outlier;
@@ -19,12 +21,12 @@ use geo::{Geometry, InteriorPoint};
 use rayon::prelude::*;
 
 use super::cells::{state, text};
-use super::layout::{self, Body, Field, Layout};
+use super::layout::{Body, Field, Layout};
 use super::table::Row;
 use super::{Error, Explanation, Finding, Hints, List, Origin, Purpose, vocabulary};
-use crate::japanese::date;
-use crate::model::{Class, Hazard, Listing, Precision, Property, Report, Time, Value, geometry};
+use crate::model::{Class, Hazard, Listing, Precision, Property, Value, geometry};
 use area::Region;
+use dating::Dating;
 pub use identity::tell_apart;
 use kind::Kinds;
 use position::Locator;
@@ -34,11 +36,10 @@ use row::Cells;
 struct Mapper<'t> {
     layout: &'t Layout,
     purpose: Purpose,
-    hints: &'t Hints,
     table: Option<Arc<str>>,
     titles: String,
     is_grid: bool,
-    shifted: Vec<usize>,
+    misshapen: Vec<(usize, &'static str)>,
     region: Region,
     locator: Locator,
     kinds: Kinds,
@@ -46,10 +47,7 @@ struct Mapper<'t> {
     has_marks: bool,
     has_news_in_names: bool,
     hazard: Option<Hazard>,
-    /// The time that a header or a title gives.
-    time: Option<Time>,
-    /// What a date with no year is near to.
-    around: Time,
+    dating: Dating,
 }
 
 #[derive(Default)]
@@ -68,7 +66,7 @@ pub(super) fn map(
 ) -> Result<List, Error> {
     let layout = Layout::of(&body, purpose, hints)?;
     let mapper = Mapper::new(&body, &layout, table, purpose, hints)?;
-    let mut list = List { time: mapper.time, ..List::default() };
+    let mut list = List { time: mapper.dating.stated, ..List::default() };
     credit(&mut list, &body, &layout);
     let rows: Vec<_> = std::mem::take(&mut body.rows)
         .into_par_iter()
@@ -83,6 +81,9 @@ pub(super) fn map(
             list.origins.push(origin);
         }
     }
+    if let Some(finding) = list.findings.first().filter(|_| list.is_empty()) {
+        return Err(Error::NoUsableRow(finding.to_string()));
+    }
     if list.is_empty() && purpose == Purpose::List {
         return Err(Error::NoRows);
     }
@@ -95,7 +96,7 @@ pub(super) fn map(
     if layout.subject.is_restored {
         list.notes.push("these are roads that were opened again, so those with no restriction of their own are open".into());
     }
-    list.notes.extend(mapper.locator.notes);
+    list.notes.extend(mapper.locator.notes.into_iter().chain(layout.doubts.iter().cloned()));
     list.explanations.push(Explanation {
         table: table.map(str::to_owned),
         format: body.format,
@@ -127,16 +128,9 @@ impl<'t> Mapper<'t> {
         layout: &'t Layout,
         table: Option<&str>,
         purpose: Purpose,
-        hints: &'t Hints,
+        hints: &Hints,
     ) -> Result<Self, Error> {
         let region = Region::of(body, layout, hints.municipality);
-        let live_headers = layout
-            .columns_of(Field::Is(Property::Evacuees))
-            .chain(layout.columns_of(Field::Is(Property::Status)));
-        let texts = live_headers.map(|column| &layout.columns[column].header).chain(&body.titles);
-        let mut dates: Vec<_> = texts.filter_map(|text| date::find(text)).collect();
-        dates.sort_by_key(|found| !found.has_clock);
-        let time = dates.first().map(|found| Time::from(found.timestamp));
         let names = layout
             .column(Field::Is(Property::Name))
             .into_iter()
@@ -154,11 +148,10 @@ impl<'t> Mapper<'t> {
         Ok(Self {
             layout,
             purpose,
-            hints,
             table: table.map(Arc::from),
             titles: body.titles.concat(),
             is_grid: body.header_row.is_some(),
-            shifted: body.shifted.clone(),
+            misshapen: body.misshapen.clone(),
             region,
             locator: Locator::new(body, layout, hints, region.example)?,
             kinds: Kinds::new(body, layout, hints.target),
@@ -166,8 +159,7 @@ impl<'t> Mapper<'t> {
             has_marks: facility::has_marks(layout),
             has_news_in_names,
             hazard: zone::usual_hazard(body, hints.target),
-            time,
-            around: time.or_else(|| month_in(&body.titles)).unwrap_or_else(Time::now),
+            dating: Dating::new(body, layout, purpose, hints.at),
         })
     }
 
@@ -177,7 +169,8 @@ impl<'t> Mapper<'t> {
             Cells::new(self.layout, row, Origin { table: self.table.clone(), row: row.number });
         let (mut shape, fault) = self.locator.locate(row);
         if !self.layout.is_export {
-            if self.is_furniture(index, &cells, shape.is_some()) {
+            let is_example = self.is_grid && furniture::is_example(index, &cells);
+            if is_example || (shape.is_none() && furniture::is_furniture(&cells, self.is_grid)) {
                 return Mapped::default();
             }
             if let Some(why) = self.why_left_out(&cells, shape.as_ref()) {
@@ -189,13 +182,8 @@ impl<'t> Mapper<'t> {
                 return Mapped { findings: cells.findings, ..Mapped::default() };
             }
         }
-        if self.shifted.binary_search(&row.number).is_ok() {
-            cells.find(None, "the cells are not under their headers, and were moved by where the position stands; look for a stray or missing comma".into());
-        } else if self.is_grid
-            && (self.layout.columns.len()..row.cells.len())
-                .any(|column| !row.cell(column).is_empty())
-        {
-            cells.find(None, "the row has more cells than the header, and the last were not read; look for a stray comma".into());
+        if let Ok(at) = self.misshapen.binary_search_by_key(&row.number, |&(number, _)| number) {
+            cells.find(None, self.misshapen[at].1.to_owned());
         }
         if let Some(fault) = fault.filter(|_| self.purpose == Purpose::List || shape.is_some()) {
             position::report(&mut cells, fault, shape.is_some());
@@ -210,7 +198,7 @@ impl<'t> Mapper<'t> {
             }
             is_kind_assumed = self.read(&mut cells, shape.as_ref());
         }
-        self.read_time(&mut cells);
+        self.dating.read(&mut cells);
         let details = cells.finish(self.purpose == Purpose::Sheet);
         let (id, local_id) = identity::stated(&cells);
         let id = id
@@ -221,46 +209,6 @@ impl<'t> Mapper<'t> {
             findings: cells.findings,
             is_kind_assumed,
         }
-    }
-
-    /// Whether the row is a heading, a total, a remark, an example or the header again.
-    fn is_furniture(&self, index: usize, cells: &Cells, is_placed: bool) -> bool {
-        const EXAMPLES_END: usize = 10;
-        let row = cells.row;
-        let first = row.cells.iter().map(str::trim).find(|text| !text.is_empty());
-        let name = cells.text(Field::Is(Property::Name));
-        let either_is =
-            |list| first.into_iter().chain(name.as_deref()).any(|text| vocabulary::is(list, text));
-        if self.is_grid && index < EXAMPLES_END && either_is("example_row") {
-            return true;
-        }
-        let is_heading = layout::lone_text(row).is_some_and(|text| {
-            let is_merged = row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1;
-            self.is_grid
-                && (is_merged
-                    || name.is_none()
-                    || text.starts_with(['【', '■', '●', '◆', '＜', '<'])
-                    || kind::section_kind(text).is_some())
-        });
-        let is_header_again = || {
-            let repeats = self
-                .layout
-                .column(Field::Is(Property::Name))
-                .is_some_and(|column| row.cell(column) == self.layout.columns[column].header);
-            self.is_grid && (repeats || layout::is_header(row))
-        };
-        let is_remark = || {
-            first.is_some_and(|text| {
-                text.starts_with('#')
-                    || (layout::lone_text(row).is_some() && vocabulary::is("remark", text))
-            })
-        };
-        !is_placed
-            && (first.is_none()
-                || is_heading
-                || either_is("total")
-                || is_remark()
-                || is_header_again())
     }
 
     fn why_left_out(&self, cells: &Cells, shape: Option<&Geometry>) -> Option<&'static str> {
@@ -297,7 +245,7 @@ impl<'t> Mapper<'t> {
             _ => road::read_route(cells),
         }
         if class.is_obstacle() {
-            road::read_obstacle(cells, self.around);
+            road::read_obstacle(cells, self.dating.around);
         }
         false
     }
@@ -324,40 +272,6 @@ impl<'t> Mapper<'t> {
         facility::read_capacity(cells);
         is_kind_assumed
     }
-
-    /// A row whose time cannot be believed gets a null one, so that it is not taken for news of now.
-    fn read_time(&self, cells: &mut Cells) {
-        let now = Time::now();
-        let clock = cells.text(Field::TimeOfDay);
-        let findings = cells.findings.len();
-        let own = self.hints.at.or_else(|| {
-            cells.read(Field::Is(Property::ReportedAt), |text| {
-                let whole = clock.as_ref().map_or(text.into(), |clock| {
-                    format!(
-                        "{} {clock}",
-                        text.trim_end_matches("00:00:00").trim_end_matches(['T', ' '])
-                    )
-                });
-                state::time(&whole, self.around)?
-                    .map(|(time, _)| Report::check_time(time, now))
-                    .transpose()
-            })
-        });
-        let is_news = self.purpose == Purpose::Sheet || cells.facts.is_news_of_shelter();
-        let is_snapshot = self.layout.subject.class == Class::Restriction;
-        let of_table = self.time.filter(|&time| {
-            (is_news || is_snapshot)
-                && !self.layout.is_export
-                && (self.purpose == Purpose::Sheet || time <= now)
-        });
-        match own.or(of_table) {
-            _ if cells.findings.len() > findings && is_news => {
-                cells.facts.set(Property::ReportedAt, Value::Null);
-            }
-            Some(time) => cells.set(Property::ReportedAt, Value::Time(time)),
-            None => {}
-        }
-    }
 }
 
 /// The address of a facility, or the place of anything else, whole or from its parts.
@@ -378,13 +292,4 @@ fn read_whereabouts(cells: &mut Cells) {
         Some(end) => cells.set_text(property, &format!("{start}～{end}")),
         None => cells.set_text(property, &start),
     }
-}
-
-/// The month that a name such as `sections_202403.geojson` gives.
-fn month_in(titles: &[String]) -> Option<Time> {
-    let mut numbers = titles.iter().flat_map(|title| title.split(|c: char| !c.is_ascii_digit()));
-    numbers.find_map(|digits| {
-        (digits.len() == 6 && digits.starts_with("20"))
-            .then(|| format!("{digits}15").parse().ok())?
-    })
 }

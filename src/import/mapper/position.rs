@@ -20,12 +20,23 @@ enum Source {
     Geometry,
     ShapeCell(usize),
     OneCell(usize),
+    /// Degrees, minutes and seconds each have a column.
+    SixCells {
+        x: usize,
+        y: usize,
+    },
     /// With `is_packed`, 35.4052 is 35°40′52″.
     TwoCells {
         x: usize,
         y: usize,
         is_packed: bool,
     },
+}
+
+/// The degrees in `column`, with the minutes and seconds in the two columns after it.
+fn from_three_cells(row: &Row, column: usize) -> Option<f64> {
+    let [degrees, minutes, seconds] = [0, 1, 2].map(|after| row.cell(column + after));
+    coordinate::number(&format!("{degrees}:{minutes}:{seconds}"))
 }
 
 /// What is wrong with a position, and in which column.
@@ -44,6 +55,14 @@ impl Source {
             Self::OneCell(column) => coordinate::pair(filled(column)?)
                 .map(|at| Point(at).into())
                 .ok_or_else(|| unreadable(column, "a latitude and a longitude")),
+            Self::SixCells { x, y } => {
+                filled(x).or(filled(y))?;
+                let angle = |column| {
+                    from_three_cells(row, column)
+                        .ok_or_else(|| unreadable(column, "followed by minutes and seconds"))
+                };
+                angle(y).and_then(|y| Ok(Point::new(angle(x)?, y).into()))
+            }
             Self::TwoCells { x, y, is_packed } => {
                 filled(x).or(filled(y))?;
                 let number = |column| {
@@ -69,7 +88,7 @@ impl Source {
         match self {
             Self::Geometry => Vec::new(),
             Self::ShapeCell(column) | Self::OneCell(column) => vec![column],
-            Self::TwoCells { x, y, .. } => vec![x, y],
+            Self::TwoCells { x, y, .. } | Self::SixCells { x, y } => vec![x, y],
         }
     }
 }
@@ -93,6 +112,12 @@ impl Locator {
         let header = |column: usize| layout.columns[column].header.as_str();
         let two_cells = |east, north| {
             let (x, y) = (layout.column(east)?, layout.column(north)?);
+            let is_followed_by = |after: usize, unit: char| {
+                layout.columns.get(y + after).is_some_and(|next| next.header.contains(unit))
+            };
+            if is_followed_by(1, '分') && is_followed_by(2, '秒') && !header(y).contains('秒') {
+                return Some(Source::SixCells { x, y });
+            }
             Some(Source::TwoCells { x, y, is_packed: vocabulary::is("sexagesimal", header(y)) })
         };
         let is_told = layout.was_told(Field::Lat) || layout.was_told(Field::X);
@@ -101,7 +126,7 @@ impl Locator {
         starts.extend(two_cells(Field::Lon, Field::Lat));
         starts.extend(layout.columns_of(Field::Position).map(Source::OneCell));
         starts.extend(two_cells(Field::X, Field::Y));
-        starts.retain(|source| !is_told || matches!(source, Source::TwoCells { .. }));
+        starts.retain(|source| !is_told || source.columns().len() == 2);
         let ends = two_cells(Field::EndLon, Field::EndLat)
             .into_iter()
             .chain(layout.columns_of(Field::EndPosition).map(Source::OneCell));

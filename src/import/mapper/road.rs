@@ -7,6 +7,9 @@ use crate::import::layout::Field;
 use crate::import::vocabulary;
 use crate::model::{Class, Code, Damage, Passage, Property, Time, Value};
 
+/// An end that names no year is within the year after its start, whose middle is this far off.
+const HALF_A_YEAR_S: i64 = 180 * 86_400;
+
 /// The route and its class, and a name for a row that has only a number.
 pub fn read_route(cells: &mut Cells) {
     cells.copy(Property::RouteName);
@@ -49,6 +52,12 @@ pub fn read_obstacle(cells: &mut Cells, around: Time) {
         }
     }
     cells.take(Property::StartsAt, |text| state::time(text, around), |(time, _)| Value::Time(time));
+    let period_end = cells.text(Field::Is(Property::StartsAt)).and_then(|period| {
+        let (_, last) = period.split_once(['～', '〜', '~'])?;
+        let start = cells.facts.time(Property::StartsAt)?;
+        state::time(last.trim(), start.plus_s(HALF_A_YEAR_S)).ok()?
+    });
+    cells.set(Property::EndsAt, period_end.map_or(Value::Null, end));
     cells.take(Property::EndsAt, |text| state::time(text, around), end);
     for hour in [Property::DailyFrom, Property::DailyTo] {
         cells.take(hour, |text| text.parse().map(Some), Value::Clock);
@@ -118,7 +127,7 @@ fn read_passage(cells: &mut Cells, around: Time) {
     let day = |text: &str, around| state::time(text, around).ok().flatten();
     if let Some((first, last)) = days.and_then(|(first, last)| {
         day(&first, around)
-            .and_then(|first| Some((first, day(&last, first.0.plus_s(150 * 86_400))?)))
+            .and_then(|first| Some((first, day(&last, first.0.plus_s(HALF_A_YEAR_S))?)))
     }) {
         cells.set(Property::StartsAt, Value::Time(first.0));
         let Value::Time(last_second) = end(last) else { return };

@@ -36,7 +36,8 @@ impl<'t> Cells<'t> {
 
     /// The text in `column`, unless it is blank.
     pub fn at(&self, column: usize) -> Option<Cow<'t, str>> {
-        let cell = text::unguarded(self.row.cell(column));
+        let cell = self.row.cell(column);
+        let cell = if self.layout.is_csv { text::unguarded(cell) } else { cell };
         let is_name = || self.layout.column(Field::Is(Property::Name)) == Some(column);
         let words = if self.layout.has_markup && !is_name() {
             text::without_markup(cell)

@@ -33,7 +33,7 @@ pub fn read(cells: &mut Cells, usual: Option<Hazard>) {
 /// fill, and what clouds hid in grey or white.
 pub fn why_not_a_zone(cells: &Cells, shape: Option<&Geometry>) -> Option<&'static str> {
     let style = |key: &str| {
-        let column = cells.layout.columns.iter().position(|column| column.header == key)?;
+        let column = cells.layout.column_named(key)?;
         Some(vocabulary::plain(cells.row.cell(column)))
     };
     let is_grey = |colour: String| {

@@ -8,6 +8,8 @@ mod lexicon;
 mod number;
 mod reader;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 
@@ -23,12 +25,19 @@ use reader::{Doubt, Reader};
 /// Nobody types more of a name than this, and lindera's work grows faster than the text.
 const LONGEST_NAME: usize = 60;
 
+static IS_OFF: AtomicBool = AtomicBool::new(false);
+
+/// From now on, names are found by sound only where their readings were published.
+pub fn turn_off() {
+    IS_OFF.store(true, Ordering::Relaxed);
+}
+
 /// Gives each listing the readings of its names and of its place.
 pub fn add(listings: &mut [&mut Listing]) {
     let has_text = |listing: &&mut Listing| {
         unread_names(listing).next().is_some() || listing.facts.whereabouts().is_some()
     };
-    if !listings.iter().any(has_text) {
+    if IS_OFF.load(Ordering::Relaxed) || !listings.iter().any(has_text) {
         for listing in listings {
             listing.readings = None;
         }

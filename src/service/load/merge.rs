@@ -6,14 +6,12 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+use super::ids;
 use super::lineage::{self, SECOND_HALF};
 use crate::catalog::Catalog;
 use crate::import::{Finding, List};
-use crate::model::{
-    Class, Code, CodeSet, Hazard, Kind, Listing, Property, PublicId, Record, class_of_derived_id,
-    derive_id, id_prefix,
-};
-use crate::service::matching::{self, Finder, Likeness, Name, Namesake};
+use crate::model::{Class, Code, CodeSet, Hazard, Kind, Listing, Property, Record};
+use crate::service::matching::{self, Finder, Likeness, Namesake};
 
 /// The kinds within which two accounts may be of one thing: a site is not a shelter.
 type Role = CodeSet<Kind>;
@@ -54,12 +52,9 @@ pub fn join(
     if Class::ALL.into_iter().all(|class| catalog.records(class).next().is_none()) {
         return 0;
     }
-    let mut targets: Vec<Targets> = list
-        .content
-        .listings
-        .par_iter_mut()
-        .map(|listing| by_id(catalog, source, listing).into_iter().collect())
-        .collect();
+    let ids = ids::follow(catalog, source, list, findings);
+    let mut targets: Vec<Targets> =
+        ids.records.iter().map(|record| record.iter().copied().collect()).collect();
     let listings = &list.content.listings;
     // The rows of a time series share an id, and go where the first of them goes.
     let mut first_of = HashMap::default();
@@ -82,7 +77,9 @@ pub fn join(
     for (index, id) in lineage::successors(unmatched.collect(), orphans) {
         targets[index].extend(catalog.get(id));
     }
-    for (index, doubt) in by_name(catalog, source, &leading().collect::<Vec<_>>(), &mut targets) {
+    for (index, doubt) in
+        by_name(catalog, source, &ids, &leading().collect::<Vec<_>>(), &mut targets)
+    {
         findings.push(list.origins[index].finding(doubt));
     }
 
@@ -106,40 +103,12 @@ pub fn join(
     merged
 }
 
-/// The record with the listing's id. An id that a publisher made up may be another's too, and
-/// then the listing is given a new one.
-fn by_id<'c>(
-    catalog: &'c Catalog,
-    source: &str,
-    listing: &mut Arc<Listing>,
-) -> Option<&'c Arc<Record>> {
-    let record = catalog.get(&listing.id)?;
-    let is_universal =
-        PublicId::parse(&listing.id).is_some() || class_of_derived_id(&listing.id).is_some();
-    let is_alike = || {
-        Name::of(&listing.facts).likeness(&Name::of(record.facts())).is_some()
-            && matching::distance_m(listing, record).is_none_or(|distance_m| distance_m < 1000.0)
-    };
-    let is_own =
-        || {
-            record.dossier.listed.iter().any(|listed| {
-                &*listed.source.name == source && *listed.listing.own_id() == listing.id
-            })
-        };
-    if record.class() == listing.class && (is_universal || is_own() || is_alike()) {
-        return Some(record);
-    }
-    let id = derive_id(id_prefix(listing.class), &[source, &listing.id]);
-    let listing = Arc::make_mut(listing);
-    listing.local_id = Some((*std::mem::replace(&mut listing.id, id)).into());
-    catalog.get(&listing.id)
-}
-
 /// Adds to `targets` the records that `rows` share a name and a place with, and returns the
 /// doubts by row.
 fn by_name<'c>(
     catalog: &'c Catalog,
     source: &str,
+    ids: &ids::Followed,
     rows: &[(usize, &Arc<Listing>)],
     targets: &mut [Targets<'c>],
 ) -> Vec<(usize, String)> {
@@ -176,7 +145,7 @@ fn by_name<'c>(
             let may_be = |record: &Record| {
                 plays(record, role)
                     && !taken.contains(&(record.id(), role))
-                    && !has_another_public_id(record, listing, role)
+                    && !ids.tell_apart(record, listing, role)
             };
             (index, role, matching::likeliest(listing, finder.namesakes(listing, may_be)))
         })
@@ -218,20 +187,6 @@ fn by_name<'c>(
         )
     };
     doubts.into_iter().map(|(index, others)| (index, message(others))).collect()
-}
-
-/// The national list tells its records apart by their ids, whatever their names.
-fn has_another_public_id(record: &Record, listing: &Listing, role: Role) -> bool {
-    let Some(own) = PublicId::parse(&listing.id) else { return false };
-    record.dossier.listings().filter_map(|other| PublicId::parse(other.own_id())).any(
-        |other| match (own, other) {
-            (PublicId::National { kind, .. }, PublicId::National { kind: other_kind, .. }) => {
-                [kind, other_kind].iter().all(|kind| kind.is_none_or(|kind| role.contains(kind)))
-            }
-            (PublicId::Applic { .. }, PublicId::Applic { .. }) => true,
-            _ => false,
-        },
-    )
 }
 
 fn disagreement<'l>(

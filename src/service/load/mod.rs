@@ -1,6 +1,7 @@
 //! Loads a list: what it replaces, what it adds to, and when it is refused.
 
 mod guard;
+mod ids;
 mod lineage;
 mod locate;
 mod merge;

@@ -7,12 +7,15 @@ use foldhash::{HashMap, HashSet};
 use crate::catalog::Catalog;
 use crate::japanese::area::Area;
 use crate::model::geometry::{self, SAME_PLACE_M};
-use crate::model::{Class, CodeSet, Kind, Listing, Property, Record};
+use crate::model::{Class, CodeSet, Kind, Listing, Property, Record, class_of_derived_id};
 use crate::service::matching::{self, Finder, Likeness, Name, Namesake};
+
+/// Namesakes this near a row are one building that is on a list twice.
+const REGISTERED_TWICE_M: f64 = 30.0;
 
 pub enum Subject<'c> {
     Known(&'c Arc<Record>),
-    /// The only shelter on the spot whose name holds the row's, or is held by it.
+    /// The only shelter on the spot with a similar name, or the nearest of several with the same.
     Likely(Namesake<'c>),
     /// With the records that it may be, if there are any.
     Unknown(Vec<Namesake<'c>>),
@@ -116,7 +119,7 @@ fn by_id<'c>(
     if let Some(record) = catalog
         .get(id)
         .filter(is_facility)
-        .filter(|record| row.local_id.is_none() || agrees(record))
+        .filter(|record| class_of_derived_id(id).is_some() || agrees(record))
     {
         return Some(record);
     }
@@ -159,10 +162,13 @@ fn by_name<'c>(finder: &Finder<'c>, row: &Listing) -> Subject<'c> {
     if let Some(likeliest) =
         roles.into_iter().map(|role| among(&sure, role)).find(|found| !found.is_empty())
     {
-        return if let [only] = likeliest[..] {
-            Subject::Known(only.record)
-        } else {
-            Subject::Unknown(likeliest)
+        let is_on_the_spot = |other: &Namesake| {
+            other.distance_m.is_some_and(|distance_m| distance_m <= REGISTERED_TWICE_M)
+        };
+        return match likeliest[..] {
+            [only] => Subject::Known(only.record),
+            [nearest, ..] if likeliest.iter().all(is_on_the_spot) => Subject::Likely(nearest),
+            _ => Subject::Unknown(likeliest),
         };
     }
     let likeliest = among(&similar, if is_support { kinds } else { Kind::SHELTERS });

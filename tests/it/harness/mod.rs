@@ -1,5 +1,6 @@
 //! Runs `hinan` in a folder of its own, and talks to it.
 
+pub mod loading;
 mod proxy;
 mod server;
 pub mod tile;
