@@ -13,6 +13,7 @@ mod health;
 mod items;
 mod ogc;
 mod openapi;
+mod order_tiles;
 mod pages;
 mod problem;
 mod reply;
@@ -145,6 +146,8 @@ fn routes(app: Arc<App>) -> Router {
     Router::new()
         .route("/healthz", get(health::alive))
         .route("/readyz", get(health::ready))
+        .route("/tiles/evacuation_orders.json", get(order_tiles::tilejson))
+        .route("/tiles/evacuation_orders/{z}/{x}/{y}", get(order_tiles::xyz))
         .route("/tiles/roads.json", get(road_tiles::tilejson))
         .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
         .route("/base-map/{z}/{x}/{y}", get(base_map::tile))

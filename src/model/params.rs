@@ -71,6 +71,9 @@ impl Params {
     pub fn finish(&self) -> Result<(), BadParam> {
         match self.given.iter().find(|(name, _)| !self.asked.contains(&name.as_str())) {
             None => Ok(()),
+            Some((name, _)) if self.asked.is_empty() => {
+                Err(BadParam::new(name, "nothing is a parameter here"))
+            }
             Some((name, _)) => Err(BadParam::new(
                 name,
                 format!("not a parameter here; those are {}", self.asked.join(", ")),

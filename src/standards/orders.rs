@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use geo::{Coord, Intersects, Polygon};
+use geo::{Coord, Destination, Geometry, Haversine, Intersects, MultiPolygon, Point, Polygon};
 
 use crate::catalog::Catalog;
 use crate::model::form::{Form, Values, each_of};
-use crate::model::{Collection, Filing, Filter, Time, geometry};
+use crate::model::{Collection, Filing, Filter, Time};
 
 pub const ORDERS: &str = "evacuation_orders";
 
@@ -84,7 +84,7 @@ pub fn around(catalog: &Catalog, position: Coord) -> Vec<&Arc<Filing>> {
         let areas: Vec<_> = near.iter().filter_map(|(record, _)| record.state.area).collect();
         orders.retain(|order| {
             order.area().is_some_and(|own| areas.iter().any(|area| area.overlaps(own)))
-                || holds(&order.public, position)
+                || outline(&order.public).intersects(&position)
         });
     }
     orders
@@ -95,12 +95,28 @@ pub fn figures(shape: &str) -> Vec<f64> {
     shape.split([',', ' ', '\n', '\t']).filter_map(|figure| figure.parse().ok()).collect()
 }
 
-fn holds(order: &Values, position: Coord) -> bool {
-    let in_polygon = |figures: Vec<f64>| {
-        let ring = figures.as_chunks().0.iter().map(|&[y, x]| Coord { x, y });
-        Polygon::new(ring.collect(), Vec::new()).intersects(&position)
-    };
-    let in_circle = |figures: Vec<f64>| matches!(figures[..], [y, x, km] if geometry::distance_m(Coord { x, y }, position) <= km * 1e3);
-    texts("polygons", order).map(figures).any(in_polygon)
-        || texts("circles", order).map(figures).any(in_circle)
+/// The polygons and circles of an order, or for want of any the point of its place.
+pub fn shape(order: &Filing) -> Option<Geometry> {
+    let outline = Some(outline(&order.public)).filter(|outline| !outline.0.is_empty());
+    outline.map(Geometry::from).or(order.position.map(|at| Point::from(at).into()))
+}
+
+fn outline(order: &Values) -> MultiPolygon {
+    const DEGREES_A_SIDE: u16 = 5;
+    let polygons = texts("polygons", order).map(figures).map(|figures| {
+        figures.as_chunks().0.iter().map(|&[lat, lon]| Point::new(lon, lat)).collect::<Vec<_>>()
+    });
+    let circles = texts("circles", order).filter_map(|circle| {
+        let [lat, lon, km] = figures(circle)[..] else { return None };
+        let bearings = (0..360 / DEGREES_A_SIDE).map(|side| f64::from(side * DEGREES_A_SIDE));
+        Some(
+            bearings
+                .map(|bearing| Haversine.destination(Point::new(lon, lat), bearing, km * 1e3))
+                .collect(),
+        )
+    });
+    let is_on_the_map = |at: &Point| at.x().abs() <= 180.0 && at.y().abs() <= 85.0;
+    let rings =
+        polygons.chain(circles).filter(|ring| ring.len() >= 3 && ring.iter().all(is_on_the_map));
+    rings.map(|ring| Polygon::new(ring.into(), Vec::new())).collect()
 }

@@ -2,6 +2,7 @@
 
 mod address;
 mod archive;
+pub mod areas;
 mod cache;
 mod cluster;
 mod encode;

@@ -268,6 +268,14 @@ fn tile_routes() -> Vec<Operation> {
             "A vector tile of the road network",
         )
         .gives_files([tiles::MEDIA_TYPE]),
+        operation(
+            "/tiles/evacuation_orders/{z}/{x}/{y}.mvt",
+            "getOrderTile",
+            "The orders in force",
+        )
+        .gives_files([tiles::MEDIA_TYPE]),
+        operation("/tiles/evacuation_orders.json", "getOrderTileJson", "TileJSON of the orders")
+            .gives(JSON, "document"),
         operation("/tiles/roads.json", "getRoadTileJson", "TileJSON of the road network")
             .gives(JSON, "document"),
         operation("/styles/{style}.json", "getStyle", "A MapLibre style that keeps the filter")

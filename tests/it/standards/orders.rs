@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{APPLIC, full_records};
-use crate::harness::{Folder, Ran, Server, ids, shared};
+use crate::harness::{Folder, Ran, Server, ids, shared, tile};
 
 const ITEMS: &str = "/api/collections/evacuation_orders/items";
 
@@ -43,6 +43,19 @@ fn residents_see_the_cap_alert_that_no_update_or_cancellation_has_replaced() {
     assert_eq!(shown(&server, here), [""; 0], "a cancellation may overtake what it cancels");
     server.request("OPTIONS", ITEMS, &[], &[]).expect(200);
     assert_eq!(post(&server, &"<a>".repeat(100_000)), 400);
+}
+
+#[test]
+fn an_order_is_a_polygon_in_the_tiles_until_it_is_cancelled() {
+    let server = Server::with_demo();
+    let drawn = |lon| server.tile("evacuation_orders", tile::at(16, lon, 34.01), "");
+    post(&server, &cap("a", "Alert", ""));
+    let inside = drawn(137.51);
+    assert_eq!((inside[0].kind, &inside[0].properties["headline"]), (3, &json!("order a")));
+    // Its radius of 2 km is 0.022 degrees here, and a tile is 0.0055 wide.
+    assert_eq!([drawn(137.53).len(), drawn(137.54).len()], [1, 0]);
+    post(&server, &cap("b", "Cancel", "a"));
+    assert!(drawn(137.51).is_empty());
 }
 
 #[test]
