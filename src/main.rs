@@ -1,5 +1,4 @@
 //! hinan: a tile and search server for disasters in Japan.
-#![allow(dead_code, unused_imports)]
 
 mod catalog;
 mod cli;

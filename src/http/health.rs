@@ -1,15 +1,23 @@
 //! What a load balancer asks.
 
+use std::sync::Arc;
+
+use axum::Router;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use axum::routing::get;
 
-use super::{Phase, Problem, Shared};
+use super::{App, Phase, Problem, Shared};
 
-pub async fn alive() -> impl IntoResponse {
+pub fn routes() -> Router<Arc<App>> {
+    Router::new().route("/healthz", get(alive)).route("/readyz", get(ready))
+}
+
+async fn alive() -> impl IntoResponse {
     ([(header::CACHE_CONTROL, "no-store")], "ok\n")
 }
 
-pub async fn ready(app: Shared) -> Result<impl IntoResponse, Problem> {
+async fn ready(app: Shared) -> Result<impl IntoResponse, Problem> {
     let phase = *app.phase.borrow();
     let not_ready = |why| Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, why));
     match phase {

@@ -20,6 +20,7 @@ mod reply;
 mod reports;
 mod request;
 mod road_tiles;
+mod routes;
 mod routing;
 mod server;
 mod situation;
@@ -30,8 +31,6 @@ mod uploads;
 
 use std::sync::Arc;
 
-use axum::Router;
-use axum::routing::{get, post};
 use tokio::sync::{Semaphore, watch};
 
 use crate::service::Service;
@@ -131,45 +130,4 @@ impl App {
         })
         .await
     }
-}
-
-fn routes(app: Arc<App>) -> Router {
-    const ITEM: &str = "/api/collections/{collection}/items/{id}";
-    let documents = ogc::routes()
-        .route("/api/collections/{collection}/items", get(items::page).post(edits::create))
-        .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
-        .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
-        .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
-        .route("/api/standards", get(standards::list))
-        .route_layer(axum::middleware::from_fn_with_state(app.clone(), standards::answer))
-        .route_layer(axum::middleware::from_fn_with_state(app.clone(), ogc::html::negotiate));
-    Router::new()
-        .route("/healthz", get(health::alive))
-        .route("/readyz", get(health::ready))
-        .route("/tiles/evacuation_orders.json", get(order_tiles::tilejson))
-        .route("/tiles/evacuation_orders/{z}/{x}/{y}", get(order_tiles::xyz))
-        .route("/tiles/roads.json", get(road_tiles::tilejson))
-        .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
-        .route("/base-map/{z}/{x}/{y}", get(base_map::tile))
-        .route("/tiles/{file}", get(tilejson::tilejson))
-        .route("/tiles/{collections}/{z}/{x}/{y}", get(tiles::xyz))
-        .merge(documents)
-        .route("/api/openapi.json", get(openapi::document))
-        .route("/api/openapi.html", get(openapi::page))
-        .route("/api/page.css", get(openapi::style_sheet))
-        .route("/api/nearest", get(find::nearest))
-        .route("/api/route", get(routing::route))
-        .route("/api/access", get(routing::access))
-        .route("/api/access/repairs", get(routing::repairs))
-        .route("/api/search", get(find::search))
-        .route("/api/geocode", get(geocode::geocode))
-        .route("/api/summary", get(situation::summary))
-        .route("/api/care", get(situation::care))
-        .route("/api/events", get(events::follow))
-        .route("/api/uploads", post(uploads::receive))
-        .merge(pages::routes())
-        .fallback(async || {
-            Problem::not_found("nothing is at this address; /api lists what there is")
-        })
-        .with_state(app)
 }

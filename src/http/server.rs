@@ -17,7 +17,8 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
 
-use super::{App, Phase, Problem, envelope, routes};
+use super::routes::routes;
+use super::{App, Phase, Problem, envelope};
 
 /// How long the requests in flight get to finish.
 const GRACE: Duration = Duration::from_secs(5);
