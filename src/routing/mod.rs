@@ -25,6 +25,6 @@ pub use access::{Access, Reach, access};
 pub use answer::{Answer, Notice, Verdict};
 pub use conditions::{Zone, zones_at};
 pub use repairs::{Gain, Repair, Repairs, repairs};
-pub use route::{Route, route};
+pub use route::route;
 pub use trip::{Place, Trip};
 pub use walk::{nearest_on_foot, walks};

@@ -71,7 +71,7 @@ fn columns_are_known_in_romaji_in_english_or_by_their_values_alone() {
 fn a_list_that_names_no_kind_says_what_was_assumed() {
     for (columns, cells, kind) in [(",地震", ",○", "evacuation_site"), ("", "", "shelter")] {
         let folder = Folder::new();
-        let list = format!("名称,住所{columns}\n東小学校,七尾市本町1{cells}\n");
+        let list = format!("名称,緯度,経度{columns}\n東小学校,37.04,136.97{cells}\n");
         let summary = folder.import("data.csv", &list, &[]);
         assert!(summary["notes"][0].as_str().unwrap().contains(&format!("assumed to be {kind}")));
         assert_eq!(folder.import("data.csv", &list, &["--as", "heliport"])["notes"], json!([]));

@@ -20,7 +20,10 @@ pub struct Sample<'t> {
 impl<'t> Sample<'t> {
     /// The first values of `column` that are not blank.
     pub fn of(rows: &'t [Row], column: usize) -> Self {
-        let rows_read = rows.iter().enumerate().filter(|(_, row)| !row.cell(0).starts_with('#'));
+        // A row that starts with # is a remark, unless all do, as colours and numbers may.
+        let is_marked = |row: &Row| row.cell(0).starts_with('#');
+        let has_remarks = !rows.iter().all(is_marked);
+        let rows_read = rows.iter().enumerate().filter(|(_, row)| !(has_remarks && is_marked(row)));
         let cells = rows_read.map(|(index, row)| (index, row.cell(column)));
         let filled: Vec<_> =
             cells.filter(|(_, value)| !mark::is_blank(value)).take(MOST_VALUES).collect();

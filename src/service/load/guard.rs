@@ -8,7 +8,6 @@ use geo::{BoundingRect, Intersects, MultiPoint, Rect};
 use super::{Options, Refusal, lineage};
 use crate::catalog::Loaded;
 use crate::import::List;
-use crate::japanese::area::Area;
 use crate::model::{Class, Listing, RoadSheet, geometry};
 
 /// Two versions of one town's list come at least this near each other.

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use crate::catalog::Catalog;
-use crate::japanese::area::Area;
 use crate::model::geometry::{self, SAME_PLACE_M};
 use crate::model::{Class, CodeSet, Kind, Listing, Property, Record, class_of_derived_id};
 use crate::service::matching::{self, Finder, Likeness, Name, Namesake};
