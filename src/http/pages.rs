@@ -49,7 +49,12 @@ impl FromRequestParts<Arc<App>> for Visit {
         let base = Base::from_request_parts(parts, app).await?;
         let base_map = app.options.base_map.as_ref().map(|ground| ground.seen_from(&base));
         Ok(Self {
-            site: Site { url: base.to_string(), demo: app.options.demo, base_map },
+            site: Site {
+                url: base.to_string(),
+                demo: app.options.demo,
+                base_map,
+                stale_since: None,
+            },
             catalog: app.service.catalog(),
             uri: parts.uri.clone(),
             headers: parts.headers.clone(),

@@ -44,6 +44,7 @@ impl Lists<'_> {
                 [zone.name(), zone.facts().text(Property::Level).unwrap_or_default()].join(" ")
             })
             .collect();
+        let as_of = self.page.site.stale_since.unwrap_or(answer.now);
         let lists: Vec<_> = answer.numbered_lists().collect();
         let columns = lists.chunk_by(|_, (_, next)| next.topic != Topic::Stay);
         html! {
@@ -69,7 +70,7 @@ impl Lists<'_> {
                     }
                 }
             }
-            p.quiet { (language.fill("answer.as_of", &[("time", &clock(answer.now))])) }
+            p.quiet { (language.fill("answer.as_of", &[("time", &clock(as_of))])) }
         }
     }
 

@@ -63,6 +63,45 @@ pub fn part(name: &str) -> Option<Render> {
         "obstacles" => roster::obstacles,
         "form" => standards::form,
         "history" => chart::history,
+        "stale" => |page| Ok(page.stale_notice()),
         _ => return None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::Catalog;
+
+    /// Every page but a record's, and every part that a script refreshes.
+    fn everything(stale_since: Option<&str>, query: &str) -> Vec<String> {
+        let stale_since = stale_since.map(|time| time.parse().unwrap());
+        let site = Site { url: String::new(), demo: false, base_map: None, stale_since };
+        let (catalog, visitor) =
+            (Catalog::default(), Visitor { accept_language: "", user_agent: "" });
+        let page = Page::new(&site, &catalog, query, &visitor);
+        let pages = PAGES.into_iter().filter(|(path, _)| !["/facility", "/staff"].contains(path));
+        let parts = ["answer", "shelters", "obstacles", "stale"].map(|name| part(name).unwrap());
+        pages
+            .map(|(_, render)| render)
+            .chain(parts)
+            .map(|render| render(&page).unwrap().0)
+            .collect()
+    }
+
+    #[test]
+    fn a_snapshot_that_no_reports_reach_says_once_how_old_it_is() {
+        for (query, words) in [
+            ("", "1/9 18:00時点の情報です"),
+            ("lang=easy&lon=137&lat=37", "これは 1/9 18:00 の"),
+            ("lang=en&hazard=flood&lon=137&lat=37", "Information as of 1/9 18:00 JST"),
+            ("lang=zh", "以下是截至1/9 18:00"),
+            ("lang=ko", "1/9 18:00 기준 정보입니다"),
+        ] {
+            for text in everything(Some("2024-01-09T09:00:00Z"), query) {
+                assert_eq!(text.matches(words).count(), 1, "{text}");
+            }
+            assert!(everything(None, query).iter().all(|text| !text.contains("notice stale")));
+        }
+    }
 }

@@ -3,11 +3,12 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::base_map::BaseMap;
+use super::card::clock;
 use super::language::Language;
 use super::question::Question;
 use super::{Error, assets};
 use crate::catalog::Catalog;
-use crate::model::{BadParam, Class, Params};
+use crate::model::{BadParam, Class, Params, Time};
 
 /// How this server was set up.
 pub struct Site {
@@ -15,6 +16,8 @@ pub struct Site {
     pub url: String,
     pub demo: bool,
     pub base_map: Option<BaseMap>,
+    /// When the store was last read, if it cannot be reached now.
+    pub stale_since: Option<Time>,
 }
 
 /// What a browser says of itself.
@@ -101,6 +104,16 @@ impl<'p> Page<'p> {
         link(path, query, self.chosen_language())
     }
 
+    /// Says how old the snapshot is, while the store cannot be reached. A page with a script has
+    /// this in a part that it refreshes, so that it comes and goes with no reload.
+    pub(super) fn stale_notice(&self) -> Markup {
+        html! {
+            @if let Some(since) = self.site.stale_since {
+                p.notice.stale { (self.language.fill("site.stale", &[("time", &clock(since))])) }
+            }
+        }
+    }
+
     /// The page that explains `error`.
     pub fn apology(&self, error: &Error) -> Markup {
         let key = if matches!(error, Error::BadParam(_)) { "page.bad" } else { "page.missing" };
@@ -137,6 +150,7 @@ impl<'p> Page<'p> {
                         h1 { (title.rsplit(" | ").next().unwrap_or(title)) }
                         (self.language_switch())
                     }
+                    @if !matches!(dress, Dress::Scripted(..)) { (self.stale_notice()) }
                     (main)
                     (self.footer())
                 }

@@ -22,6 +22,7 @@ pub fn page(page: &Page) -> Result<Markup, Error> {
         main #main .with-map {
             .pane.stack {
                 noscript { p.notice { (page.text("staff.no_script")) } }
+                div #stale { (page.stale_notice()) }
                 @if !page.has_roads() { p.notice { (page.text("plan.no_roads")) } }
                 form #plan .stack {
                     (page.select("from", "plan.depot", depots(page)?, None))

@@ -74,9 +74,9 @@ pub fn answer_for_every_hazard(page: &Page) -> Result<Markup, Error> {
 }
 
 fn cards(page: &Page, question: &Question) -> Result<Markup, Error> {
-    let Some(from) = question.position else { return Ok(html! {}) };
+    let Some(from) = question.position else { return Ok(page.stale_notice()) };
     let answer = Answer::new(page.catalog, question, from)?;
-    Ok(Lists { page, question, answer: &answer }.cards())
+    Ok(html! { (page.stale_notice()) (Lists { page, question, answer: &answer }.cards()) })
 }
 
 /// Where notes are long, the lists are shortened until the page fits even uncompressed.

@@ -85,6 +85,7 @@ fn filter(page: &Page) -> Result<Filter, BadParam> {
 fn list(page: &Page, rows: impl ExactSizeIterator<Item = Markup>) -> Markup {
     let count = rows.len();
     html! {
+        (page.stale_notice())
         @if count == 0 { p.notice { (page.text("staff.nothing")) } }
         @if count > MOST_ROWS {
             p.notice { (page.language.fill("staff.many", &[("n", &count), ("shown", &MOST_ROWS)])) }

@@ -187,6 +187,28 @@ test("on 400 kbit/s the first shelter comes within 60 kB, before the map's libra
   assert.equal(hasLibrary, false);
 });
 
+for (const status of [503, 429]) {
+  test(`while the server answers ${status}, the answer stays, and then follows reports again`, async (t) => {
+    const { url, api } = await serve(t);
+    const page = await device(t, [url], { webgl: false, serviceWorkers: "block" });
+    await page.clock.install();
+    await page.route(/parts\/|api\/events/, (route) => route.fulfill({ status }));
+    const refused = page.waitForResponse(/api\/events/);
+    await page.goto(`./?hazard=tsunami&${AT_HOME}`);
+    await sees(page, "#connection", "更新できません");
+    assert.equal((await ids(page, "flee"))[0], "tower");
+
+    await refused;
+    await page.unrouteAll();
+    const stream = page.waitForResponse((it) => it.url().endsWith("api/events") && it.ok());
+    await page.clock.runFor(125_000);
+    await stream;
+    await api("shelters/items/demo-gym/reports", { evacuees: 250 });
+    await sees(page, ".stay [data-id=demo-gym]", "あと50人");
+    assert.equal(await page.locator("#connection").innerText(), "");
+  });
+}
+
 test("a name with markup in it stays text, in the lists and on the map", async (t) => {
   const { url, api } = await serve(t);
   const name = `<img src=x onerror="alert(1)"><b>館</b>`;

@@ -157,3 +157,22 @@ for (const [screen, viewport] of SCREENS) {
     assert.equal((await api("shelters/items?q=南公民館")).features[0].properties.capacity, 80);
   });
 }
+
+test("a report that meets a 503 and then a 429 is kept, and sent once", async (t) => {
+  const { url, token, api } = await serve(t);
+  const page = await device(t, [url], { webgl: false, serviceWorkers: "block" });
+  await page.clock.install();
+  const refusals = [503, 429];
+  await page.route("**/reports", (route) => {
+    const status = refusals.shift();
+    return status ? route.fulfill({ status }) : route.continue();
+  });
+  await page.goto(`staff#token=${token}`);
+  await page.locator("#row-demo-west-hall").click();
+  await page.keyboard.type("17\n");
+  await sees(page, "#waiting", "未送信1件");
+  await page.clock.runFor(31_000);
+  await sees(page, "#sent", "西ヶ丘公民館");
+  assert.deepEqual(refusals, []);
+  assert.equal((await api("shelters/items/demo-west-hall/reports")).reports.length, 1);
+});

@@ -46,7 +46,7 @@ export function follow(refresh, matters = () => true) {
   listen();
   document.addEventListener("visibilitychange", catchUp);
   addEventListener("online", catchUp);
-  // A browser reconnects after a lost network, but not after an error from a proxy.
+  // A browser reconnects after a lost network, but not after a refusal such as 503 or 429.
   setInterval(
     () => (events?.readyState === EventSource.CLOSED ? catchUp() : refreshSoon()),
     TICK_MS,

@@ -5,6 +5,7 @@ import { drawTable } from "./access-table.js";
 import { follow } from "./live.js";
 import {
   bindToAddress,
+  clock,
   element,
   find,
   keepingFocus,
@@ -31,6 +32,8 @@ const supposing = find("#supposing", HTMLElement);
 
 /** @type {GeoJSON.Feature<any, any>[]} */
 let shelters = [];
+/** The survey that the results are of, and when they came. */
+let shown = { survey: "", at: 0 };
 /** The next answer is for another area, unless the address says where the map is to be. */
 let needsFraming = !location.hash.includes("map=");
 
@@ -71,12 +74,19 @@ const askForAccess = latestOnly(() =>
 );
 const askForRoute = latestOnly(() => json("api/route", { ...trip(), to: query().get("to") ?? "" }));
 
+async function drawStaleNotice() {
+  const notice = find("#stale", HTMLElement);
+  notice.innerHTML = await part("stale").catch(() => notice.innerHTML);
+}
+
 async function update() {
+  drawStaleNotice();
   try {
     if (!depot.value) return say(text("plan.start"));
     const answers = await askForAccess();
     if (!answers) return;
     shelters = answers[0].features;
+    shown = { survey: JSON.stringify(survey()), at: Date.now() };
     drawRepairs(answers[1].features.map((/** @type {GeoJSON.Feature} */ each) => each.properties));
     drawAccess(answers[0].unmatched_count);
     await drawRoute();
@@ -84,7 +94,9 @@ async function update() {
     map.then((drawn) => drawn?.redraw());
     if (needsFraming) frameAll();
   } catch (error) {
-    say(error instanceof Refusal ? error.message : text("live.offline"));
+    if (error instanceof Refusal) say(error.message);
+    else if (shown.survey !== JSON.stringify(survey())) say(text("live.offline"));
+    else say(text("live.kept", { time: clock(shown.at) }), shelters.length > 0);
   }
 }
 

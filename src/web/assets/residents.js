@@ -4,6 +4,7 @@ import { follow } from "./live.js";
 import { keepPage } from "./offline.js";
 import {
   bindToAddress,
+  clock,
   element,
   find,
   keepingFocus,
@@ -14,7 +15,7 @@ import {
   text,
 } from "./page.js";
 import { save, savedAnswer } from "./saved.js";
-import { latestOnly, part, request } from "./server.js";
+import { latestOnly, part } from "./server.js";
 
 /** @import {Position} from "./map.js" */
 
@@ -33,6 +34,9 @@ const askForPlaces = latestOnly(() => part("places", { q: words.value }));
 
 /** @type {Promise<import("./answer-map.js").AnswerMap | undefined> | undefined} */
 let map;
+
+/** The question that the lists on the page answer, and when they were last known to be right. */
+let shown = { question: `${query()}`, at: Date.now() };
 
 function showMap() {
   map ??= import("./answer-map.js").then(
@@ -60,22 +64,28 @@ function show(markup, warning = "") {
   });
 }
 
-function showSaved() {
+/** The answer on the page is better than a saved one, which may be for another place. */
+function showLastKnown() {
+  if (shown.question === `${query()}` && position() && answer.querySelector(".lists")) {
+    return show(answer.innerHTML, text("live.kept", { time: clock(shown.at) }));
+  }
+  shown.question = "";
   const saved = savedAnswer(query().get("hazard") ?? "");
   if (saved) show(saved.markup, text("live.saved", { time: saved.time }));
   else show("", text("live.offline"));
 }
 
 async function update() {
-  if (!position()) return request("healthz").then(() => show(""), showSaved);
   try {
     const markup = await askForAnswer();
     if (markup === undefined) return;
     show(markup);
+    shown = { question: `${query()}`, at: Date.now() };
+    if (!position()) return;
     save(markup);
     showMap();
   } catch {
-    showSaved();
+    showLastKnown();
   }
   map?.then((drawn) => drawn?.pinAnswer());
 }

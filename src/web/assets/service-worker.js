@@ -9,7 +9,7 @@ async function page(request) {
   const kept = await caches.match(request, { ignoreSearch: true, ignoreVary: true });
   if (!kept) return fetch(request);
   const fresh = fetch(request).then(
-    (response) => (response.status >= 500 ? kept : response),
+    (response) => (response.status >= 500 || response.status === 429 ? kept : response),
     () => kept,
   );
   /** @type {Promise<Response>} */

@@ -59,6 +59,7 @@ async function upload(isConfirmed) {
         ? text("upload.refused", { why: error.message })
         : text("live.offline"),
     );
+    confirm.hidden = !isConfirmed || error instanceof Refusal;
   }
 }
 
@@ -133,6 +134,11 @@ function columns({ tables, titles }) {
   );
 }
 
+// A browser tells of no change when the same file is chosen again, as it is after mending it.
+input.addEventListener("click", () => {
+  input.value = "";
+  upload(false);
+});
 form.addEventListener("change", () => upload(false));
 onSubmit(form, () => upload(false));
 onClick(section, "#confirm", () => {
