@@ -6,6 +6,7 @@ mod export;
 mod import;
 mod input;
 mod notices;
+mod publish;
 mod report;
 mod serve;
 mod standards;
@@ -45,6 +46,8 @@ enum Command {
     Check(import::Files),
     /// Write a collection to a file
     Export(export::Args),
+    /// Write a static copy of the residents' page and the public data, for any web host
+    Publish(publish::Args),
     /// Tell which facilities a vehicle can reach from a depot, and what stops it
     Access(access::Args),
     /// Make, list and revoke the tokens that allow writing
@@ -89,6 +92,7 @@ pub fn run() -> ExitCode {
         Command::Report(args) => report::run(&db, &args),
         Command::Check(args) => import::check(&args),
         Command::Export(args) => export::run(&db, &args),
+        Command::Publish(args) => publish::run(&db, &args),
         Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),
         Command::Reads => standards::reads(&db),

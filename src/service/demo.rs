@@ -7,6 +7,7 @@ use serde_json::{Map, Value as Json};
 use super::reports::Posted;
 use super::sent::Sent;
 use super::{Rejection, Service};
+use crate::catalog::Catalog;
 use crate::import::{self, Hints, Target, formats};
 use crate::model::{
     BadParam, Change, Class, Content, Details, Listing, Load, Report, RoadSheet, Source, Time,
@@ -15,6 +16,7 @@ use crate::model::{
 use crate::store::{Role, Token};
 
 const NAME: &str = "demo";
+const CREDIT: &str = "訓練用の架空データ (fictional drill data)";
 const FILES: [(Class, &str); 6] = [
     (Class::Facility, include_str!("../../data/demo/facilities.geojson")),
     (Class::Restriction, include_str!("../../data/demo/restrictions.geojson")),
@@ -49,7 +51,7 @@ impl Service {
                 name: NAME.into(),
                 rank: earlier.or(last).unwrap_or_default(),
                 loaded_at: now,
-                attribution: Some("訓練用の架空データ (fictional drill data)".to_owned()),
+                attribution: Some(CREDIT.to_owned()),
                 cautions: vec![
                     "これは訓練用の架空のデータです。実際の避難には使えません。".to_owned(),
                 ],
@@ -64,6 +66,11 @@ impl Service {
         let token = Token { name: NAME.to_owned(), role: Role::Staff, area: None, created_at: now };
         Ok(tokens.create_token(&token)?)
     }
+}
+
+/// Whether the drill is among the sources. A file of real data may be called `demo` too.
+pub fn is_staged(catalog: &Catalog) -> bool {
+    catalog.source(NAME).is_some_and(|loaded| loaded.source.attribution.as_deref() == Some(CREDIT))
 }
 
 fn scenario(now: Time) -> Result<(Content, Vec<Change>), BadParam> {

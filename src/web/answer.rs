@@ -1,29 +1,18 @@
-//! Where a resident should go. Every page that tells them uses these rules.
+//! Where a resident should go from one position, by the [rules](super::rules) of each list.
 
 use std::sync::Arc;
 
-use geo::{Coord, Intersects, Rect};
+use geo::Coord;
 
 use super::card::position;
 use super::question::Question;
+use super::rules::{FARTHEST_M, FLIGHT_M, NEARBY_M, Topic, Zones, drawbacks};
 use crate::catalog::Catalog;
-use crate::model::{
-    BadParam, Code, CodeSet, Collection, Crowding, Facility, Filter, Hazard, Kind, Record, Status,
-    Subject, Time, Vehicle,
-};
+use crate::model::{BadParam, CodeSet, Collection, Facility, Record, Time, Vehicle};
 use crate::routing::{self, Trip, Verdict};
 
-const DAY_S: i64 = 86_400;
-/// Feeds often stop without closing anything, so an older status is unconfirmed.
-const FRESH_FOR_S: i64 = DAY_S;
-/// A shelter that closed longer ago than this may open for the next disaster.
-const LATELY_S: i64 = 3 * DAY_S;
-/// Half an hour on foot. Someone in danger should not set out for a site beyond it.
-const FLIGHT_M: f64 = 1_800.0;
 /// The roads are searched for places up to this far, which bounds the work of an answer.
 const ROUTED_M: f64 = 3_000.0;
-const NEARBY_M: f64 = 10_000.0;
-const FARTHEST_M: f64 = 50_000.0;
 /// How many of the nearest are looked at, for a list that is ranked by more than distance.
 const CANDIDATES: usize = 100;
 
@@ -38,19 +27,6 @@ pub struct Answer {
 pub struct List {
     pub topic: Topic,
     pub places: Vec<Place>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Topic {
-    /// Sites for the hazard. With no hazard there are none, as no site is safe from all.
-    Flee(Option<Hazard>),
-    /// Shelters nearby that are reported open.
-    Stay,
-    /// Shelters that are not reported open, for someone who has no good open one nearby.
-    Designated,
-    /// Open shelters that are not nearby, for someone who has none that is.
-    Farther,
-    Kind(Kind),
 }
 
 pub struct Place {
@@ -73,18 +49,19 @@ pub enum Walk {
 
 impl Answer {
     pub fn new(catalog: &Catalog, question: &Question, from: Coord) -> Result<Self, BadParam> {
-        let search = Search { catalog, question, from, now: Time::now() };
-        let mut lists = Vec::new();
-        if let Some(kind) = question.kind {
-            lists.push(search.of_kind(kind)?);
-        }
-        lists.push(search.sites()?);
+        let search =
+            Search { catalog, question, from, now: Time::now(), zones: Zones::of(catalog) };
+        let topics =
+            question.kind.map(Topic::Kind).into_iter().chain([Topic::Flee(question.hazard)]);
+        let lists = topics.map(|topic| search.nearest(topic, question.limit()));
+        let mut lists = lists.collect::<Result<Vec<_>, _>>()?;
         lists.extend(search.shelters()?);
         for list in &mut lists {
             list.places.truncate(question.limit());
         }
         search.walk_to(&mut lists);
-        Ok(Self { from, now: search.now, zones: search.zones_at(from), lists })
+        let zones = search.zones.holding(from, question.hazard).cloned().collect();
+        Ok(Self { from, now: search.now, zones, lists })
     }
 
     /// Drops the last place of the longest list, unless it is the only one in it.
@@ -108,36 +85,15 @@ impl Place {
     }
 }
 
-impl Topic {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Flee(_) => "flee",
-            Self::Stay => "stay",
-            Self::Designated => "designated",
-            Self::Farther => "farther",
-            Self::Kind(_) => "kind",
+impl List {
+    /// Whether it has nothing, or for someone who flees nothing that they can reach in time.
+    pub fn is_wanting(&self) -> bool {
+        let is_in_reach = |place: &Place| place.walk_m() <= FLIGHT_M && place.walk != Walk::Blocked;
+        match self.topic {
+            Topic::Flee(_) => !self.places.iter().any(is_in_reach),
+            _ => self.places.is_empty(),
         }
     }
-
-    pub fn is_flight(self) -> bool {
-        matches!(self, Self::Flee(_))
-            || matches!(self, Self::Kind(kind) if Kind::SITES.contains(kind))
-    }
-}
-
-impl List {
-    pub fn has_one_within_flight(&self) -> bool {
-        self.places.iter().any(|place| place.walk_m() <= FLIGHT_M && place.walk != Walk::Blocked)
-    }
-}
-
-/// The time before which a status is unconfirmed.
-pub fn stale_before(now: Time) -> Time {
-    now.plus_s(-FRESH_FOR_S)
-}
-
-pub fn is_fresh(facility: &Facility, now: Time) -> bool {
-    facility.status_at.is_some_and(|at| at >= stale_before(now))
 }
 
 struct Search<'s> {
@@ -145,75 +101,46 @@ struct Search<'s> {
     question: &'s Question,
     from: Coord,
     now: Time,
+    zones: Zones,
 }
 
 impl Search<'_> {
-    fn nearest(&self, view: Collection, terms: &str, limit: usize) -> Result<Vec<Place>, BadParam> {
-        let selection = self.catalog.select(view, &self.question.filter(terms)?);
+    fn nearest(&self, topic: Topic, limit: usize) -> Result<List, BadParam> {
+        let Some(filter) = topic.filter(self.question)? else {
+            return Ok(List { topic, places: Vec::new() });
+        };
+        let selection = self.catalog.select(Collection::Facilities, &filter);
         let found = selection.nearest(self.from, limit, FARTHEST_M).into_iter();
         let places = found.filter_map(|(record, distance_m)| {
             let (facility, position) = (*record.facility()?, position(record)?);
-            let is_safe = self.question.hazard.and_then(|hazard| facility.marks.get(hazard));
-            let is_exposed = is_safe != Some(true) && !self.zones_at(position).is_empty();
-            Some(Place {
+            topic.keeps(&facility, self.now).then(|| Place {
                 record: record.clone(),
                 facility,
                 position,
                 distance_m,
-                is_exposed,
+                is_exposed: self.zones.expose(&facility, position, self.question.hazard),
                 walk: Walk::Unknown,
             })
         });
-        Ok(places.collect())
-    }
-
-    fn sites(&self) -> Result<List, BadParam> {
-        let hazard = self.question.hazard;
-        let places = hazard.map(|hazard| {
-            let terms = format!("hazard={}", hazard.code());
-            self.nearest(Collection::Sites, &terms, self.question.limit())
-        });
-        Ok(List { topic: Topic::Flee(hazard), places: places.transpose()?.unwrap_or_default() })
+        Ok(List { topic, places: places.collect() })
     }
 
     fn shelters(&self) -> Result<Vec<List>, BadParam> {
-        let open = self.nearest(Collection::Shelters, "status=open", CANDIDATES)?;
+        let open = self.nearest(Topic::Stay, CANDIDATES)?.places;
         let (mut nearby, farther): (Vec<_>, Vec<_>) =
             open.into_iter().partition(|place| place.distance_m <= NEARBY_M);
-        let drawbacks = |Place { facility, is_exposed, .. }: &Place| {
-            (facility.crowding == Crowding::Full, !is_fresh(facility, self.now), *is_exposed)
-        };
-        nearby.sort_by_key(drawbacks);
-        let has_good_one =
-            nearby.first().is_some_and(|best| drawbacks(best) == (false, false, false));
+        let rank = |place: &Place| drawbacks(&place.facility, place.is_exposed, self.now);
+        nearby.sort_by_key(rank);
+        let has_good_one = nearby.first().is_some_and(|best| rank(best) == 0);
         let mut lists = vec![List { topic: Topic::Stay, places: nearby }];
         if !has_good_one {
             let fallbacks = [
-                List { topic: Topic::Designated, places: self.designated()? },
+                self.nearest(Topic::Designated, CANDIDATES)?,
                 List { topic: Topic::Farther, places: farther },
             ];
             lists.extend(fallbacks.into_iter().filter(|list| !list.places.is_empty()));
         }
         Ok(lists)
-    }
-
-    fn designated(&self) -> Result<Vec<Place>, BadParam> {
-        let not_open = "status=unknown,preparing,not_opened,closed";
-        let mut places = self.nearest(Collection::Shelters, not_open, CANDIDATES)?;
-        places.retain(|place| !self.closed_lately(&place.facility));
-        Ok(places)
-    }
-
-    fn closed_lately(&self, facility: &Facility) -> bool {
-        facility.status == Status::Closed
-            && facility.status_at.is_none_or(|at| self.now.seconds_since(at) < LATELY_S)
-    }
-
-    fn of_kind(&self, kind: Kind) -> Result<List, BadParam> {
-        let hazard = self.question.hazard.filter(|_| Kind::SITES.contains(kind));
-        let terms = format!("kind={}&hazard={}", kind.code(), hazard.map_or("", Code::code));
-        let places = self.nearest(Collection::Facilities, &terms, self.question.limit())?;
-        Ok(List { topic: Topic::Kind(kind), places })
     }
 
     /// A straight line may cross a river whose bridge is down. One search serves every list.
@@ -241,15 +168,5 @@ impl Search<'_> {
             }
             list.places.sort_by_key(|place| place.walk == Walk::Blocked);
         }
-    }
-
-    fn zones_at(&self, at: Coord) -> Vec<Arc<Record>> {
-        let zones = self.catalog.select(Collection::HazardZones, &Filter::default());
-        let around = zones.touching(Rect::new(at, at)).filter(|zone| {
-            self.question.hazard.is_some()
-                && zone.state.subject == Subject::Zone(self.question.hazard)
-                && zone.record.geometry().is_some_and(|shape| shape.intersects(&at))
-        });
-        around.map(|zone| zone.record.clone()).collect()
     }
 }

@@ -20,7 +20,7 @@ pub const HAZARDS: [Hazard; 8] = [
     Hazard::Fire,
     Hazard::Volcano,
 ];
-const KINDS: [Kind; 7] = [
+pub const KINDS: [Kind; 7] = [
     Kind::WelfareShelter,
     Kind::WaterPoint,
     Kind::FirstAid,

@@ -33,7 +33,7 @@ static ASSETS: LazyLock<Vec<Asset>> = LazyLock::new(|| {
             "residents.js", "answer-map.js", "saved.js",
             "planner.js", "access-table.js", "access-cards.js", "access-map.js",
             "staff.js", "session.js", "outbox.js", "roster.js", "shelters.js", "roads.js", "upload.js",
-            "standards.js",
+            "standards.js", "copy.js",
         ],
         "../../styles/" => [
             "icons.svg", "sprite.json", "sprite.png", "sprite@2x.json", "sprite@2x.png",
@@ -51,16 +51,22 @@ pub static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{:08x}", hash.digest() >> 32)
 });
 
-/// The rules of the text-only page, without the spaces that are there for the reader.
-pub(super) static BARE_STYLE: LazyLock<String> = LazyLock::new(|| {
-    let rules = include_str!("assets/lite.css").lines().filter(|line| !line.starts_with("/*"));
-    rules.map(str::trim).collect::<String>().replace(": ", ":").replace(" {", "{")
-});
+/// The rules of the text-only page.
+pub(super) static BARE_STYLE: LazyLock<String> =
+    LazyLock::new(|| compact(include_str!("assets/lite.css")));
 
-pub(super) static BARE_STYLE_HASH: LazyLock<String> = LazyLock::new(|| {
-    let digest = Sha256::digest(&*BARE_STYLE);
-    format!("sha256-{}", base64::engine::general_purpose::STANDARD.encode(digest))
-});
+pub(super) static BARE_STYLE_HASH: LazyLock<String> = LazyLock::new(|| hash_source(&BARE_STYLE));
+
+/// A style sheet without the spaces that are there for the reader.
+pub(super) fn compact(style: &str) -> String {
+    let rules = style.lines().filter(|line| !line.starts_with("/*"));
+    rules.map(str::trim).collect::<String>().replace(": ", ":").replace(" {", "{")
+}
+
+/// What a Content-Security-Policy calls a style sheet that is in the page.
+pub(super) fn hash_source(style: &str) -> String {
+    format!("sha256-{}", base64::engine::general_purpose::STANDARD.encode(Sha256::digest(style)))
+}
 
 /// The map library's files are empty in a build that had no npm, and count as missing.
 pub fn find(name: &str) -> Option<&'static Asset> {

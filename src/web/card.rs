@@ -4,15 +4,17 @@ use geo::{Bearing, Coord, Haversine, Point};
 use maud::{Markup, html};
 
 use super::Page;
-use super::answer::{Place, Walk, is_fresh};
+use super::answer::{Place, Walk};
 use super::language::Language;
 use super::question::Question;
+use super::rules::is_fresh;
 use crate::model::{
-    Code, Crowding, Facility, Kind, Precision, Property, Record, Status, Time, Usable, geometry,
+    Code, Crowding, Facility, Hazard, Kind, Precision, Property, Record, Status, Time, Usable,
+    geometry,
 };
 
 /// Beyond this no one walks, and a walking time would only mislead.
-const LONGEST_WALK_M: f64 = 10_000.0;
+pub const LONGEST_WALK_M: f64 = 10_000.0;
 
 pub fn position(record: &Record) -> Option<Coord> {
     geometry::anchor(record.geometry()?)
@@ -107,12 +109,7 @@ impl Page<'_> {
 
     /// The state of a facility in a few words, each with its tone. Someone who is `fleeing` goes
     /// to a site whether or not it is staffed, so they are not told that it is unconfirmed.
-    pub(super) fn state(
-        &self,
-        facility: &Facility,
-        fleeing: bool,
-        now: Time,
-    ) -> Vec<(&'static str, String)> {
+    fn state(&self, facility: &Facility, fleeing: bool, now: Time) -> Vec<(&'static str, String)> {
         let language = self.language;
         let status = language.label("status", facility.status.code());
         let is_current = is_fresh(facility, now);
@@ -159,6 +156,21 @@ impl Page<'_> {
         }
     }
 
+    /// The same words as [`tags`](Self::tags), for a page with few styles.
+    pub(super) fn state_line(&self, facility: &Facility, fleeing: bool, now: Time) -> Markup {
+        let words = self.state(facility, fleeing, now);
+        html! {
+            @if !words.is_empty() {
+                p {
+                    @for (index, (tone, word)) in words.iter().enumerate() {
+                        @if index > 0 { " / " }
+                        @if *tone == "plain" { (word) } @else { b { (word) } }
+                    }
+                }
+            }
+        }
+    }
+
     /// When something was reported. The age is apart, as it is untrue of a page that is kept.
     pub(super) fn reported(&self, at: Time, now: Time) -> Markup {
         html! {
@@ -177,21 +189,24 @@ impl Page<'_> {
         self.language.fill(key, &[("n", &n)])
     }
 
+    /// The warning for a facility that is known not to be designated for `hazard`.
+    pub(super) fn unfit(&self, facility: &Facility, hazard: Hazard) -> Option<String> {
+        (facility.marks.get(hazard) == Some(false)).then(|| {
+            let hazard = self.language.label("hazard", hazard.code());
+            self.language.fill("card.not_for", &[("hazard", &hazard)])
+        })
+    }
+
     /// What someone must know before they set out.
     pub(super) fn warnings(&self, record: &Record, question: &Question) -> Markup {
         let facility = record.facility();
-        let unfit = question.hazard.zip(facility).and_then(|(hazard, facility)| {
-            (facility.marks.get(hazard) == Some(false))
-                .then(|| self.language.label("hazard", hazard.code()))
-        });
+        let unfit = question.hazard.zip(facility).and_then(|(hazard, it)| self.unfit(it, hazard));
         let is_for_some = facility.is_some_and(|facility| {
             facility.kinds.contains(Kind::WelfareShelter) && !facility.kinds.contains(Kind::Shelter)
         });
         html! {
             @if let Some(notes) = record.facts().text(Property::Notes) { p.note { (self.published(notes)) } }
-            @if let Some(hazard) = unfit {
-                p.warning { (self.language.fill("card.not_for", &[("hazard", &hazard)])) }
-            }
+            @if let Some(words) = unfit { p.warning { (words) } }
             @if is_for_some { p.warning { (self.text("card.welfare")) } }
             @if record.state.precision > Some(Precision::Block) { p.quiet { (self.text("card.rough")) } }
         }

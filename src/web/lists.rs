@@ -3,10 +3,11 @@
 use maud::{Markup, html};
 
 use super::Page;
-use super::answer::{Answer, List, Place, Topic, Walk};
+use super::answer::{Answer, Place, Walk};
 use super::card::{as_json, clock, title, tone};
 use super::question::{HIGHEST_LIMIT, Question};
-use crate::model::{Code, Property, Status};
+use super::rules::Topic;
+use crate::model::{Code, Property};
 
 pub struct Lists<'l> {
     pub page: &'l Page<'l>,
@@ -57,7 +58,8 @@ impl Lists<'_> {
                     div {
                         @for &(first, list) in column {
                             section.(list.topic.name()) tabindex="-1" {
-                                (self.heading(list))
+                                (self.page.heading(list.topic))
+                                (self.page.remark(list.topic, list.is_wanting()))
                                 @if !list.places.is_empty() {
                                     ol start=(first) {
                                         @for (number, place) in (first..).zip(&list.places) {
@@ -71,35 +73,6 @@ impl Lists<'_> {
                 }
             }
             p.quiet { (language.fill("answer.as_of", &[("time", &clock(as_of))])) }
-        }
-    }
-
-    fn heading(&self, list: &List) -> Markup {
-        let language = self.page.language;
-        let say = |key| Some(language.text(key).to_owned());
-        let (remark, is_warning) = match list.topic {
-            Topic::Flee(None) => (say("answer.flee_ask"), true),
-            Topic::Flee(Some(hazard)) => {
-                let is_far = !list.has_one_within_flight();
-                let key = if is_far { "answer.flee_far" } else { "answer.flee_for" };
-                let hazard = language.label("hazard", hazard.code());
-                (Some(language.fill(key, &[("hazard", &hazard)])), is_far)
-            }
-            Topic::Stay if list.places.is_empty() => (say("answer.stay_none"), true),
-            Topic::Stay => (say("answer.stay_open"), false),
-            Topic::Designated => (say("answer.designated_note"), false),
-            Topic::Kind(_) if list.places.is_empty() => (say("answer.nothing"), true),
-            Topic::Kind(_) | Topic::Farther => (None, false),
-        };
-        let heading = match list.topic {
-            Topic::Kind(kind) => language.label("kind", kind.code()),
-            topic => language.label("answer", topic.name()),
-        };
-        html! {
-            h2 { (heading) }
-            @if let Some(remark) = remark {
-                p.(if is_warning { "notice" } else { "quiet" }) { (remark) }
-            }
         }
     }
 
@@ -133,17 +106,11 @@ impl Lists<'_> {
 
     fn line(&self, topic: Topic, _: usize, place: &Place) -> Markup {
         let (page, record, now) = (self.page, &place.record, self.answer.now);
-        let state = page.state(&place.facility, topic.is_flight(), now);
         html! {
             li {
                 a href=(page.facility_link(record)) { (page.name(record)) }
                 p { (page.way(self.question, self.answer.from, place)) }
-                p {
-                    @for (index, (tone, word)) in state.iter().enumerate() {
-                        @if index > 0 { " / " }
-                        @if *tone == "plain" { (word) } @else { b { (word) } }
-                    }
-                }
+                (page.state_line(&place.facility, topic.is_flight(), now))
                 (self.remarks(topic, place))
             }
         }
@@ -151,14 +118,42 @@ impl Lists<'_> {
 
     fn remarks(&self, topic: Topic, place: &Place) -> Markup {
         let page = self.page;
-        let is_status_shown = !topic.is_flight() || place.facility.status == Status::Open;
         html! {
             (page.warnings(&place.record, self.question))
             @if place.walk == Walk::Blocked { p.warning { (page.text("card.blocked")) } }
             @if place.is_exposed { p.warning { (page.text("card.in_zone")) } }
-            @if let Some(at) = place.facility.status_at.filter(|_| is_status_shown) {
+            @if let Some(at) = place.facility.status_at.filter(|_| topic.dates(&place.facility)) {
                 p.quiet { (page.reported(at, self.answer.now)) }
             }
         }
+    }
+}
+
+impl Page<'_> {
+    pub(super) fn heading(&self, topic: Topic) -> Markup {
+        let heading = match topic {
+            Topic::Kind(kind) => self.language.label("kind", kind.code()),
+            topic => self.language.label("answer", topic.name()),
+        };
+        html! { h2 { (heading) } }
+    }
+
+    /// What is said under the heading of a list, which may be wanting of places.
+    pub(super) fn remark(&self, topic: Topic, is_wanting: bool) -> Markup {
+        let (key, class) = match (topic, is_wanting) {
+            (Topic::Flee(None), _) => ("answer.flee_ask", "notice"),
+            (Topic::Flee(_), true) => ("answer.flee_far", "notice"),
+            (Topic::Flee(_), false) => ("answer.flee_for", "quiet"),
+            (Topic::Stay, true) => ("answer.stay_none", "notice"),
+            (Topic::Stay, false) => ("answer.stay_open", "quiet"),
+            (Topic::Designated, _) => ("answer.designated_note", "quiet"),
+            (Topic::Kind(_), true) => ("answer.nothing", "notice"),
+            (Topic::Kind(_) | Topic::Farther, _) => return html! {},
+        };
+        let hazard = match topic {
+            Topic::Flee(Some(hazard)) => self.language.label("hazard", hazard.code()),
+            _ => String::new(),
+        };
+        html! { p.(class) { (self.language.fill(key, &[("hazard", &hazard)])) } }
     }
 }

@@ -10,6 +10,7 @@ pub mod assets;
 mod base_map;
 mod card;
 mod chart;
+mod copy;
 mod language;
 mod lists;
 mod page;
@@ -20,6 +21,7 @@ mod question;
 mod record;
 mod residents;
 mod roster;
+mod rules;
 mod sketch;
 mod staff;
 pub mod standards;
@@ -29,6 +31,7 @@ use maud::Markup;
 
 use crate::model::BadParam;
 pub use base_map::BaseMap;
+pub use copy::Original;
 pub use page::{Page, Site, Visitor};
 use qr::qr_code;
 

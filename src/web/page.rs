@@ -173,17 +173,24 @@ impl<'p> Page<'p> {
         }
     }
 
-    fn footer(&self) -> Markup {
-        let question = self.question().unwrap_or_default().query();
+    /// The cautions and credits that go with the data wherever it is shown.
+    pub(super) fn credits(&self) -> Markup {
         let credits = Class::ALL.into_iter().filter_map(|class| self.catalog.attribution(class));
         let credits: Vec<_> = credits.chain(self.catalog.road_attribution()).collect();
         let credits: indexmap::IndexSet<_> =
             credits.iter().flat_map(|it| it.split(" / ")).collect();
         html! {
+            p { (self.text("site.caution")) }
+            @for caution in self.catalog.cautions(Class::Facility) { p lang="ja" { (caution) } }
+            @for credit in credits { p { (self.text("site.source")) ": " (credit) } }
+        }
+    }
+
+    fn footer(&self) -> Markup {
+        let question = self.question().unwrap_or_default().query();
+        html! {
             footer {
-                p { (self.text("site.caution")) }
-                @for caution in self.catalog.cautions(Class::Facility) { p lang="ja" { (caution) } }
-                @for credit in credits { p { (self.text("site.source")) ": " (credit) } }
+                (self.credits())
                 nav aria-label=(self.text("site.pages")) {
                     @for (path, key) in [("./", "residents"), ("lite", "lite"), ("print", "print")] {
                         a href=(self.link(path, &question)) data-keeps-view {

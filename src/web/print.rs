@@ -3,11 +3,12 @@
 use geo::Coord;
 use maud::{Markup, html};
 
-use super::answer::{Answer, Place, Topic};
+use super::answer::{Answer, Place};
 use super::language::Language;
 use super::lists::Lists;
 use super::page::Dress;
 use super::question::Question;
+use super::rules::Topic;
 use super::sketch::{Pin, Sketch};
 use super::{Error, Page, qr_code};
 use crate::model::Property;

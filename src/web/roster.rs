@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use maud::{Markup, html};
 
-use super::answer::is_fresh;
 use super::card::{as_json, position, title};
+use super::rules::is_fresh;
 use super::{Error, Page};
 use crate::model::{
     BadParam, Class, Code, Collection, Crowding, Facility, Filter, Params, Property, Record,

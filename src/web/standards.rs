@@ -9,21 +9,24 @@ use super::card::clock;
 use super::{Error, Page};
 use crate::export::Credit;
 use crate::model::form::{FORMS, Form, Item, each_of, text_of};
-use crate::model::{BadParam, Record, Time};
+use crate::model::{BadParam, Filing, Record, Time};
 use crate::standards::{care, orders, sheet, totals, write};
 
 impl Page<'_> {
     pub(super) fn orders(&self, position: Coord) -> Markup {
+        html! { @for order in orders::around(self.catalog, position) { (self.order(order)) } }
+    }
+
+    pub(super) fn order(&self, order: &Filing) -> Markup {
         const LONGEST: usize = 300;
+        let said = ["order_type", "headline", "target_area", "guidance"]
+            .map(|key| orders::label(key, &order.public));
         html! {
-            @for order in orders::around(self.catalog, position) {
-                @let said = ["order_type", "headline", "target_area", "guidance"].map(|key| orders::label(key, &order.public));
-                p.notice.order {
-                    strong { (self.text("answer.order")) } " " (clock(order.dated))
-                    @for text in said.iter().flatten() {
-                        br;
-                        span lang="ja" { (text.chars().take(LONGEST).collect::<String>()) @if text.chars().count() > LONGEST { "…" } }
-                    }
+            p.notice.order {
+                strong { (self.text("answer.order")) } " " (clock(order.dated))
+                @for text in said.iter().flatten() {
+                    br;
+                    span lang="ja" { (text.chars().take(LONGEST).collect::<String>()) @if text.chars().count() > LONGEST { "…" } }
                 }
             }
         }

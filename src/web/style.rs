@@ -5,7 +5,7 @@ use maud::html;
 use serde_json::{Value as Json, json};
 
 use super::Site;
-use super::answer::stale_before;
+use super::rules::stale_before;
 use crate::catalog::Catalog;
 use crate::export::{take_filter, take_filter_beside};
 use crate::model::{BadParam, Class, Collection, Params, Time};

@@ -10,6 +10,7 @@ import { chromium } from "playwright-core";
 /** @import {BrowserContextOptions, Page} from "playwright-core" */
 /** @import {TestContext} from "node:test" */
 
+export const HINAN = process.env.HINAN ?? "target/debug/hinan";
 export const SCREENS = Object.entries({
   phone: { width: 360, height: 740 },
   desktop: { width: 1280, height: 800 },
@@ -30,12 +31,7 @@ after(() => browser.close());
  * @param {string[]} args
  */
 export async function serve(test, args = ["--demo", "--base-map", "none"]) {
-  const child = spawn(process.env.HINAN ?? "target/debug/hinan", [
-    "serve",
-    "--listen",
-    "127.0.0.1:0",
-    ...args,
-  ]);
+  const child = spawn(HINAN, ["serve", "--listen", "127.0.0.1:0", ...args]);
   test.after(() => child.kill());
   let [url, token] = ["", ""];
   for await (const line of createInterface(child.stdout)) {

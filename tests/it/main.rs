@@ -14,6 +14,7 @@ mod layouts;
 mod national;
 mod networks;
 mod pages;
+mod publish;
 mod published;
 mod reports;
 mod routing;
