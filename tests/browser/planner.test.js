@@ -76,3 +76,11 @@ for (const [screen, viewport] of SCREENS) {
     await sees(page, "#caption", "通行止め");
   });
 }
+
+test("with no roads, a planner is not told that no repair would help", async (t) => {
+  const { url } = await serve(t, ["data/demo/facilities.geojson", "--base-map", "none"]);
+  const page = await device(t, [url], { webgl: false });
+  await page.goto("planner?from=137.5,34.01");
+  await sees(page, "#repairs", "判定できません");
+  assert.doesNotMatch(await page.locator("[name=from] :checked").innerText(), /137/);
+});

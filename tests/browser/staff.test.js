@@ -138,9 +138,9 @@ for (const [screen, viewport] of SCREENS) {
 
     const dataTransfer = await page.evaluateHandle(() => {
       const rows = [
-        "施設名,緯度,経度,収容人数",
-        "<b>南公民館,34.005,137.505,80",
-        "北公民館,343.2,137.51,60",
+        "施設名,緯度,経度,収容人数,備考",
+        "<b>南公民館,34.005,137.505,80,2階",
+        "北公民館,343.2,137.51,60,",
       ];
       const dropped = new DataTransfer();
       dropped.items.add(new File([rows.join("\n")], "避難所.csv"));
@@ -148,7 +148,7 @@ for (const [screen, viewport] of SCREENS) {
     });
     await page.dispatchEvent("#drop", "drop", { dataTransfer });
     await sees(page, "#progress", /まだ公開されていません.*2件を読み取りました。うち1件/);
-    await sees(page, "#preview", /3行目 緯度.*<b>南公民館.*施設名→ 名称/);
+    await sees(page, "#preview", /3行目 緯度.*<b>南公民館.*2階.*施設名→ 名称/);
     assert.equal((await api("shelters/items?q=南公民館")).numberMatched, 0);
     await assertAccessible(page);
 

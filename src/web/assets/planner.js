@@ -134,7 +134,12 @@ function drawRepairs(repairs) {
   for (const { id, name, route_name, place } of repairs)
     obstacleNames.set(id, name ?? route_name ?? place ?? id);
   const cards = repairs.slice(0, MOST_REPAIRS).map(repairCard);
-  const none = element("li", { className: "quiet" }, text("plan.no_repairs"));
+  // With no roads it is not known whether a repair would help.
+  const verdicts = shelters.map((shelter) => shelter.properties.verdict);
+  const n = verdicts.filter((verdict) => verdict === "no_road").length;
+  const isUnknown = n > 0 && verdicts.every((it) => ["no_road", "blocked"].includes(it));
+  const words = isUnknown ? text("plan.unjudged", { n }) : text("plan.no_repairs");
+  const none = element("li", { className: "quiet" }, words);
   keepingFocus(() =>
     find("#repairs", HTMLElement).replaceChildren(...(cards.length ? cards : [none])),
   );
@@ -187,12 +192,17 @@ async function frameAll() {
   (await map)?.frame([...placed, depot.value.split(",").map(Number)]);
 }
 
-/** @param {Position} position */
-function startFrom(position) {
-  const from = position.map((degrees) => degrees.toFixed(5)).join();
+/** @param {string} from a start that is not one of the depots */
+function offerUnlisted(from) {
   depot.querySelector("[data-unlisted]")?.remove();
   depot.add(new Option(text("plan.elsewhere"), from, false, true));
   depot.lastElementChild?.setAttribute("data-unlisted", "");
+}
+
+/** @param {Position} position */
+function startFrom(position) {
+  const from = position.map((degrees) => degrees.toFixed(5)).join();
+  offerUnlisted(from);
   places.replaceChildren();
   remember({ from });
   needsFraming = true;
@@ -206,6 +216,8 @@ async function suppose(ids) {
   find(ids.length ? "#undo" : "#repairs-title", HTMLElement).focus();
 }
 
+const asked = query().get("from");
+if (asked && ![...depot.options].some((option) => option.value === asked)) offerUnlisted(asked);
 bindToAddress(form, (name) => {
   needsFraming ||= ["from", "range"].includes(name);
   update();

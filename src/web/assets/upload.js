@@ -7,7 +7,17 @@ import { post } from "./session.js";
 const LARGEST = 64 * 2 ** 20;
 const PATIENCE_MS = 600_000;
 const MOST_FINDINGS = 200;
-const SAMPLED = ["name", "address", "place", "kind", "capacity", "status", "evacuees", "passage"];
+const SAMPLED = [
+  "name",
+  "address",
+  "place",
+  "kind",
+  "capacity",
+  "status",
+  "evacuees",
+  "passage",
+  "notes",
+];
 
 /**
  * @typedef {object} Summary
