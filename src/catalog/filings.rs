@@ -19,6 +19,10 @@ impl Filings {
         records.filter_map(|versions| versions.iter().rfind(is_due)).collect()
     }
 
+    pub fn has(&self, collection: &str) -> bool {
+        self.0.get(collection).is_some_and(|records| !records.is_empty())
+    }
+
     pub fn versions(&self, collection: &str, id: &str) -> &[Arc<Filing>] {
         self.0.get(collection).and_then(|records| records.get(id)).map_or(&[], Vec::as_slice)
     }

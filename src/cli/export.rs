@@ -5,9 +5,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Db, Failure, note, standards, wrong_usage};
-use crate::export::{self, Format, Order};
+use crate::export::{self, Format};
 use crate::model::{Collection, Params};
 use crate::service::Service;
+use crate::standards::query;
 use crate::standards::write::Output;
 
 #[derive(clap::Args)]
@@ -36,7 +37,7 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     }
     let collection: Collection = args.collection.parse().map_err(wrong_usage)?;
     let format: Format = format.parse().map_err(wrong_usage)?;
-    let order = Order::take(&mut params, collection)
+    let order = query::take_order(&mut params, collection)
         .and_then(|order| params.finish().map(|()| order))
         .map_err(|bad| wrong_usage(format!("--where: {bad}")))?;
     format.check(collection, &order.projection).map_err(wrong_usage)?;

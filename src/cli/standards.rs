@@ -5,12 +5,15 @@ use std::path::Path;
 
 use super::export::deliver;
 use super::{Db, Failure, wrong_usage};
+use crate::export::{Credit, Order};
 use crate::import::formats::File;
 use crate::import::{self, Hints, List};
 use crate::model::form::{Form, outside_jis};
-use crate::model::{Params, Property};
-use crate::service::filing::{self, Search, Sender};
+use crate::model::{BadParam, Collection, Params, Property};
+use crate::service::filing::{self, Sender};
 use crate::service::{Service, load};
+use crate::standards::page::Page;
+use crate::standards::query;
 use crate::standards::write::{self, Output};
 use crate::store::Store;
 
@@ -23,7 +26,8 @@ pub fn import(
 ) -> Result<load::Summary, Failure> {
     let all = import::standard::read(file, hints, None)?;
     let load::Options { source, attribution, strict, .. } = options.clone();
-    let sender = Sender { token: None, area: hints.municipality, source, attribution, strict };
+    let sender =
+        Sender { area: hints.municipality, source, attribution, strict, ..Sender::default() };
     let filed = match service {
         Some(service) => service.file(all, &sender),
         None => filing::rehearse(all, &sender),
@@ -61,14 +65,26 @@ pub fn export(
     if form.is_private || matches!(output, Output::Cap | Output::Sheet | Output::SheetXlsx) {
         return Err(wrong_usage("private collections, cap and sheet are given only by the API"));
     }
-    let search = Search::take(&mut params, name, form).and_then(|it| params.finish().map(|()| it));
-    let search = search.map_err(|bad| wrong_usage(format!("--where: {bad}")))?;
-    let service = Service::open(&db.existing()?, 0)?;
-    service.catch_up()?;
-    let ((records, matched), catalog) = (service.search(&search, None)?, service.catalog());
-    deliver(path, |out| {
-        write::write((form, output), &records, matched, &search.credit(&catalog), out)
-    })
+    let misused = |bad: BadParam| wrong_usage(format!("--where: {bad}"));
+    let open = |params: &Params| -> Result<Service, Failure> {
+        params.finish().map_err(misused)?;
+        let service = Service::open(&db.existing()?, 0)?;
+        service.catch_up()?;
+        Ok(service)
+    };
+    let Ok(collection) = name.parse::<Collection>() else {
+        let page = Page::take(&mut params, form).map_err(misused)?;
+        let (entries, extent) = open(&params)?.entries(&page, None)?;
+        return deliver(path, |out| {
+            write::write_entries((form, output), &page.view, &entries, extent.matched, out)
+        });
+    };
+    let mut order = Order::take(&mut params, collection).map_err(misused)?;
+    query::narrow(&mut order.filter, &mut params, form).map_err(misused)?;
+    let service = open(&params)?;
+    let ((records, _), catalog) = (service.show_all(form, &order, None)?, service.catalog());
+    let credit = Credit::of(&catalog, &[collection.class()]);
+    deliver(path, |out| write::write((form, output), &records, &credit, out))
 }
 
 pub fn reads(db: &Db) -> Result<(), Failure> {

@@ -3,6 +3,7 @@
 //! The crate's own writer cannot leave a geometry out, and a record with no position must not be
 //! lost, so this puts the file together from the crate's tables and tree.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use flatbuffers::{FlatBufferBuilder, WIPOffset};
@@ -13,40 +14,72 @@ use flatgeobuf::{
 };
 use geo::{BoundingRect, CoordsIter, Geometry, LineString};
 
-use super::Features;
-use crate::model::{Record, Type, Value};
+use super::{Features, Projection};
+use crate::model::{Type, Value};
 
 const MAGIC: [u8; 8] = *b"fgb\x03fgb\0";
 const NODE_SIZE: u16 = 16;
 
-pub fn write(features: &Features, mut out: &mut dyn Write) -> io::Result<()> {
-    let (mut nodes, extent) = in_hilbert_order(features);
-    let record_at =
-        |node: &NodeItem| features.records[usize::try_from(node.offset).unwrap_or_default()];
-    let records: Vec<_> = nodes.iter().map(record_at).collect();
+/// Features of any kind, by row and column.
+pub struct Table<'a> {
+    pub name: &'a str,
+    pub title: &'a str,
+    pub attribution: Option<&'a str>,
+    pub projection: &'a Projection,
+    /// The name, the title and the type of each.
+    pub columns: Vec<(&'a str, &'a str, Type)>,
+    /// The shape of each row, in longitude and latitude.
+    pub shapes: Vec<Option<&'a Geometry>>,
+    pub value: &'a dyn Fn(usize, usize) -> Value,
+}
 
-    // The index comes first and holds each feature's offset, so the features are encoded twice.
-    let mut builder = FlatBufferBuilder::new();
-    let mut offset = 0;
-    for (node, record) in nodes.iter_mut().zip(&records) {
-        node.offset = offset;
-        offset += feature(&mut builder, features, record).len() as u64;
+pub(super) fn write(features: &Features, out: &mut dyn Write) -> io::Result<()> {
+    let Features { collection, records, properties, .. } = features;
+    let table = Table {
+        name: collection.name(),
+        title: collection.title(),
+        attribution: features.credit.attribution.as_deref(),
+        projection: features.projection,
+        columns: properties.iter().map(|it| (it.name(), it.title(), it.value_type())).collect(),
+        shapes: records.iter().map(|record| record.geometry()).collect(),
+        value: &|row, column| records[row].get(properties[column], features.now),
+    };
+    table.write(out)
+}
+
+impl Table<'_> {
+    pub fn write(&self, mut out: &mut dyn Write) -> io::Result<()> {
+        let (mut nodes, extent) = in_hilbert_order(self);
+        let rows: Vec<_> =
+            nodes.iter().map(|node| usize::try_from(node.offset).unwrap_or_default()).collect();
+
+        // The index comes first and holds each feature's offset, so the features are encoded twice.
+        let mut builder = FlatBufferBuilder::new();
+        let mut offset = 0;
+        for (node, &row) in nodes.iter_mut().zip(&rows) {
+            node.offset = offset;
+            offset += feature(&mut builder, self, row).len() as u64;
+        }
+        out.write_all(&MAGIC)?;
+        out.write_all(header(&mut builder, self, extent.as_ref()))?;
+        if let Some(extent) = extent {
+            let tree = PackedRTree::build(&nodes, &extent, NODE_SIZE).map_err(io::Error::other)?;
+            tree.stream_write(&mut out)?;
+        }
+        rows.iter().try_for_each(|&row| out.write_all(feature(&mut builder, self, row)))
     }
-    out.write_all(&MAGIC)?;
-    out.write_all(header(&mut builder, features, extent.as_ref()))?;
-    if let Some(extent) = extent {
-        let tree = PackedRTree::build(&nodes, &extent, NODE_SIZE).map_err(io::Error::other)?;
-        tree.stream_write(&mut out)?;
+
+    fn shape(&self, row: usize) -> Option<Cow<'_, Geometry>> {
+        self.projection.project(self.shapes[row]?)
     }
-    records.iter().try_for_each(|record| out.write_all(feature(&mut builder, features, record)))
 }
 
 /// A box for each record, with the record's number as its offset; and the box around them all.
 /// Records with no position come last, with a box that nothing touches.
-fn in_hilbert_order(features: &Features) -> (Vec<NodeItem>, Option<NodeItem>) {
+fn in_hilbert_order(table: &Table) -> (Vec<NodeItem>, Option<NodeItem>) {
     let (mut placed, mut unplaced) = (Vec::new(), Vec::new());
-    for (offset, record) in (0..).zip(features.records) {
-        match features.shape(record).and_then(|shape| shape.bounding_rect()) {
+    for (offset, row) in (0..).zip(0..table.shapes.len()) {
+        match table.shape(row).and_then(|shape| shape.bounding_rect()) {
             Some(rect) => {
                 let (min, max) = (rect.min(), rect.max());
                 placed.push(NodeItem { offset, ..NodeItem::bounds(min.x, min.y, max.x, max.y) });
@@ -64,15 +97,15 @@ fn in_hilbert_order(features: &Features) -> (Vec<NodeItem>, Option<NodeItem>) {
 
 fn header<'b>(
     builder: &'b mut FlatBufferBuilder,
-    features: &Features,
+    table: &Table,
     extent: Option<&NodeItem>,
 ) -> &'b [u8] {
     builder.reset();
-    let columns = features.properties.iter().map(|property| {
+    let columns = table.columns.iter().map(|(name, title, kind)| {
         let args = ColumnArgs {
-            name: Some(builder.create_string(property.name())),
-            title: Some(builder.create_string(property.title())),
-            type_: match property.value_type() {
+            name: Some(builder.create_string(name)),
+            title: Some(builder.create_string(title)),
+            type_: match kind {
                 Type::Bool => ColumnType::Bool,
                 Type::Count | Type::Grade => ColumnType::Int,
                 Type::Measure => ColumnType::Double,
@@ -84,18 +117,18 @@ fn header<'b>(
         Column::create(builder, &args)
     });
     let columns: Vec<_> = columns.collect();
-    let crs = CrsArgs { code: features.projection.epsg().into(), ..CrsArgs::default() };
-    let mut types = features.records.iter().filter_map(|record| record.geometry()).map(type_of);
+    let crs = CrsArgs { code: table.projection.epsg().into(), ..CrsArgs::default() };
+    let mut types = table.shapes.iter().copied().flatten().map(type_of);
     let first = types.next().filter(|&first| types.all(|other| other == first));
     let args = HeaderArgs {
-        name: Some(builder.create_string(features.collection.name())),
-        title: Some(builder.create_string(features.collection.title())),
-        description: features.credit.attribution.as_ref().map(|text| builder.create_string(text)),
+        name: Some(builder.create_string(table.name)),
+        title: Some(builder.create_string(table.title)),
+        description: table.attribution.map(|text| builder.create_string(text)),
         envelope: extent
             .map(|all| builder.create_vector(&[all.min_x, all.min_y, all.max_x, all.max_y])),
         geometry_type: first.unwrap_or(GeometryType::Unknown),
         columns: Some(builder.create_vector(&columns)),
-        features_count: features.records.len() as u64,
+        features_count: table.shapes.len() as u64,
         index_node_size: if extent.is_some() { NODE_SIZE } else { 0 },
         crs: Some(Crs::create(builder, &crs)),
         ..HeaderArgs::default()
@@ -105,15 +138,11 @@ fn header<'b>(
     builder.finished_data()
 }
 
-fn feature<'b>(
-    builder: &'b mut FlatBufferBuilder,
-    features: &Features,
-    record: &Record,
-) -> &'b [u8] {
+fn feature<'b>(builder: &'b mut FlatBufferBuilder, table: &Table, row: usize) -> &'b [u8] {
     builder.reset();
     let mut packed = Vec::new();
-    for (column, &property) in (0_u16..).zip(features.properties) {
-        let value = record.get(property, features.now);
+    for (column, index) in (0_u16..).zip(0..table.columns.len()) {
+        let value = (table.value)(row, index);
         if value != Value::Null {
             packed.extend(column.to_le_bytes());
         }
@@ -130,7 +159,7 @@ fn feature<'b>(
         }
     }
     let args = FeatureArgs {
-        geometry: features.shape(record).map(|shape| geometry(builder, &shape)),
+        geometry: table.shape(row).map(|shape| geometry(builder, &shape)),
         properties: Some(builder.create_vector(&packed)),
         ..FeatureArgs::default()
     };

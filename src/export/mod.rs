@@ -2,7 +2,7 @@
 //! records.
 
 mod filter;
-mod flatgeobuf;
+pub mod flatgeobuf;
 pub mod geojson;
 mod geopackage;
 mod kml;
@@ -12,20 +12,18 @@ mod projection;
 mod rows;
 pub mod table;
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use geo::Geometry;
 use indexmap::IndexSet;
 
 use crate::catalog::{Catalog, Selection};
 use crate::model::{Class, Collection, Property, Record, Time};
 use crate::tiles;
-pub use filter::{take_filter, take_filter_beside};
-pub use order::Order;
+pub use filter::{take_condition, take_filter, take_filter_beside, take_terms};
+pub use order::{Extent, Order};
 pub use projection::Projection;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,13 +117,6 @@ pub struct Features<'a> {
     /// What the records were taken from.
     pub selection: &'a Selection,
     pub now: Time,
-}
-
-impl Features<'_> {
-    /// The record's shape with its easting first, as GIS files have it in any system.
-    fn shape<'r>(&self, record: &'r Record) -> Option<Cow<'r, Geometry>> {
-        self.projection.project(record.geometry()?)
-    }
 }
 
 /// What the sources require to travel with their data.

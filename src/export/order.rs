@@ -58,7 +58,7 @@ impl Order {
 
     /// Whether the indexes answer it without a look at every record.
     pub fn is_light(&self) -> bool {
-        self.sort.is_empty() && self.filter.condition.is_none()
+        self.sort.is_empty() && self.filter.condition.is_none() && self.filter.test.is_none()
     }
 
     /// Finds the features in `catalog`, and hands them to `deliver`.
@@ -114,14 +114,10 @@ impl Order {
         properties.map(|property| record.get(property, now)).collect()
     }
 
-    /// What is unknown comes last in either direction.
     fn compare(&self, a: &[Value], b: &[Value]) -> Ordering {
         let directions = self.sort.iter().map(|key| key.is_descending).chain([false]);
-        let mut orders = a.iter().zip(b).zip(directions).map(|((a, b), is_descending)| {
-            let rising = a.compare(b);
-            let known = if is_descending { rising.map(Ordering::reverse) } else { rising };
-            known.unwrap_or_else(|| (*a == Value::Null).cmp(&(*b == Value::Null)))
-        });
+        let pairs = a.iter().zip(b).zip(directions);
+        let mut orders = pairs.map(|((a, b), is_descending)| a.sort_order(b, is_descending));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 }

@@ -10,7 +10,6 @@ use axum::http::request::Parts;
 use axum::http::{Uri, header};
 
 use super::{App, reply};
-use crate::model::Collection;
 
 /// An absolute URL with no slash at its end.
 #[derive(Clone, Debug)]
@@ -21,11 +20,11 @@ pub struct Base {
 }
 
 impl Base {
-    pub fn collection(&self, collection: Collection) -> String {
+    pub fn collection(&self, collection: impl fmt::Display) -> String {
         format!("{self}/api/collections/{collection}")
     }
 
-    pub fn item(&self, collection: Collection, id: &str) -> String {
+    pub fn item(&self, collection: impl fmt::Display, id: &str) -> String {
         format!("{}/items/{}", self.collection(collection), reply::encoded(id))
     }
 }

@@ -95,12 +95,16 @@ fn read(
     Object(body): Object,
 ) -> Result<Sent, Rejection> {
     service::authorise(token, Role::Staff, token.area)?;
-    let crs = request::text(headers, &items::CONTENT_CRS).map(str::parse::<Projection>);
-    let crs = crs.transpose().map_err(|why| BadParam::new("Content-Crs", why))?.unwrap_or_default();
+    let crs = content_crs(headers)?;
     Ok(Sent::read(collection.class(), body, |shape| crs.unproject(&shape))?)
 }
 
-fn versions(headers: &HeaderMap) -> Option<Vec<u64>> {
+pub fn content_crs(headers: &HeaderMap) -> Result<Projection, BadParam> {
+    let crs = request::text(headers, &items::CONTENT_CRS).map(str::parse::<Projection>);
+    Ok(crs.transpose().map_err(|why| BadParam::new("Content-Crs", why))?.unwrap_or_default())
+}
+
+pub fn versions(headers: &HeaderMap) -> Option<Vec<u64>> {
     let list =
         headers.get(header::IF_MATCH).filter(|list| *list != "*")?.to_str().unwrap_or_default();
     Some(request::etags(list).filter_map(|tag| u64::from_str_radix(tag, 16).ok()).collect())
@@ -115,6 +119,9 @@ fn written(
 ) -> Result<Response, Problem> {
     let catalog = app.service.catalog();
     let record = service::find(&catalog, collection, id)?;
+    if items::gives_private(Some(token), record) {
+        app.service.note_read(token, collection.name(), &[record.id()])?;
+    }
     let feature = items::feature(base, collection, record, Time::now(), Some(token));
     Ok(([(header::ETAG, reply::etag(record.version()))], reply::json(GEOJSON, &feature)?)
         .into_response())

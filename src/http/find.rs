@@ -1,4 +1,4 @@
-//! Finding features by where they are, and by what they are called.
+//! Finding features by where they are.
 
 use axum::response::Response;
 use serde_json::{Map, json};
@@ -10,7 +10,6 @@ use crate::export::geojson::{Feature, FeatureCollection};
 use crate::export::{self, Credit};
 use crate::model::{BadParam, Class, Collection, Params, Property};
 use crate::routing::Trip;
-use crate::search::{self, Highlight};
 
 pub const USUAL_LIMIT: usize = 10;
 
@@ -54,41 +53,6 @@ pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Proble
             .with("distance_m", tenths(distance_m))
     });
     answer(&catalog, &[class], features.collect())
-}
-
-pub async fn search(app: Shared, mut params: Params) -> Result<Response, Problem> {
-    let collections = params.take_list("collection", request::collections)?;
-    let collections = collections.unwrap_or_else(|| Class::ALL.map(Class::collection).to_vec());
-    let classes: Vec<_> = collections.iter().map(|collection| collection.class()).collect();
-    let filter = export::take_filter(&mut params, &classes)?;
-    let near = request::position(&mut params)?;
-    let limit = request::limit(&mut params)?.unwrap_or(USUAL_LIMIT);
-    request::json_format(&mut params)?;
-    params.finish()?;
-    let words =
-        filter.q.as_deref().ok_or_else(|| BadParam::new("q", "needed: the words to find"))?;
-
-    let catalog = app.service.catalog();
-    let selections: Vec<_> =
-        collections.iter().map(|&collection| catalog.select(collection, &filter)).collect();
-    // A facility can be in two views, and is then found twice.
-    let repeats = classes.iter().filter(|&&class| class == Class::Facility).count().max(1);
-    let mut hits = search::search(&selections, near, limit * repeats);
-    hits.dedup_by_key(|hit| hit.record.id());
-    let now = filter.now();
-    let features = hits.iter().take(limit).map(|hit| {
-        let highlight = Highlight::of(hit, words);
-        let feature = Feature::new(hit.record, now)
-            .with("collection", hit.record.class().collection().name())
-            .with("matched_property", highlight.as_ref().map(|found| found.property.name()))
-            .with("matched_text", highlight.as_ref().map(|found| found.text));
-        if near.is_some() {
-            feature.with("distance_m", hit.distance_m.map(tenths))
-        } else {
-            feature
-        }
-    });
-    answer(&catalog, &classes, features.collect())
 }
 
 pub fn tenths(metres: f64) -> f64 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::extract::Path;
 use axum::http::{HeaderMap, HeaderName, header};
 use axum::response::{IntoResponse, Response};
-use serde_json::{Map, json};
+use serde_json::{Map, Value as Json, json};
 
 use super::reply::{self, GEOJSON, JSON, link};
 use super::{App, Base, Problem, Shared, auth, download, request};
@@ -14,6 +14,7 @@ use crate::export::geojson::{Feature, FeatureCollection};
 use crate::export::{Format, Order};
 use crate::model::{BadParam, Collection, Params, Record, Time};
 use crate::service;
+use crate::standards::query;
 use crate::store::Token;
 
 pub const CONTENT_CRS: HeaderName = HeaderName::from_static("content-crs");
@@ -29,7 +30,7 @@ pub async fn page(
     mut params: Params,
 ) -> Result<Response, Problem> {
     let collection = request::collection(&name)?;
-    let mut order = Order::take(&mut params, collection)?;
+    let mut order = query::take_order(&mut params, collection)?;
     let format = params.take("f", str::parse)?.unwrap_or(Format::GeoJson);
     order.limit = request::limit(&mut params)?;
     order.after = params.take("after", |id| Ok::<_, String>(id.to_owned()))?;
@@ -56,18 +57,8 @@ fn geojson_page(
     params: &Params,
 ) -> Result<Response, Problem> {
     order.fill(catalog, |features, extent| {
-        let collection_url = base.collection(order.collection);
-        let url = |queries: &[&str]| reply::with_query(&format!("{collection_url}/items"), queries);
-        let mut links = vec![
-            link("self", GEOJSON, &url(&[&params.encode(|_| true)])),
-            link("alternate", "text/html", &url(&[&params.encode(|name| name != "f"), "f=html"])),
-            link("collection", JSON, &collection_url),
-        ];
-        if let Some(last) = features.records.last().filter(|_| extent.goes_on) {
-            let kept = params.encode(|name| !matches!(name, "after" | "offset"));
-            let after = format!("after={}", reply::encoded(last.id()));
-            links.push(link("next", GEOJSON, &url(&[&kept, &after])));
-        }
+        let last = features.records.last().filter(|_| extent.goes_on).map(|last| &**last.id());
+        let links = page_links(&base.collection(order.collection), params, last);
         let members = Map::from_iter([
             ("numberMatched".to_owned(), json!(extent.matched)),
             ("numberReturned".to_owned(), json!(features.records.len())),
@@ -75,6 +66,23 @@ fn geojson_page(
         ]);
         reply::json(GEOJSON, &FeatureCollection { members, credit: &features.credit, features })
     })?
+}
+
+/// The links of a page of the collection at `url`. One that is not the last ends with `last`.
+pub fn page_links(url: &str, params: &Params, last: Option<&str>) -> Vec<Json> {
+    let items = |queries: &[&str]| reply::with_query(&format!("{url}/items"), queries);
+    let mut links = vec![
+        link("self", GEOJSON, &items(&[&params.encode(|_| true)])),
+        link("alternate", "text/html", &items(&[&params.encode(|name| name != "f"), "f=html"])),
+        link("collection", JSON, url),
+    ];
+    links.extend(last.map(|last| link("next", GEOJSON, &next_url(url, params, last))));
+    links
+}
+
+pub fn next_url(url: &str, params: &Params, last: &str) -> String {
+    let kept = params.encode(|name| !matches!(name, "after" | "offset"));
+    reply::with_query(&format!("{url}/items"), &[&kept, &format!("after={}", reply::encoded(last))])
 }
 
 pub async fn one(
@@ -86,7 +94,7 @@ pub async fn one(
 ) -> Result<Response, Problem> {
     let collection = request::collection(&name)?;
     // Clients append their query to every URL, so the filter is read and then only its time used.
-    let order = Order::take(&mut params, collection)?;
+    let order = query::take_order(&mut params, collection)?;
     request::limit(&mut params)?;
     request::json_format(&mut params)?;
     params.finish()?;
@@ -95,6 +103,9 @@ pub async fn one(
     let record = service::find(&catalog, collection, &id)?;
     let then = order.filter.at.and_then(|at| record.as_of(at)).map(Arc::new);
     let shown = then.as_ref().unwrap_or(record);
+    if gives_private(token.as_ref(), shown) {
+        note_read(&app, token.clone(), collection, record).await?;
+    }
     let feature = feature(&base, collection, shown, order.filter.now(), token.as_ref());
     let feature = feature.only(&order.properties).projected(&order.projection);
     let headers = [
@@ -103,6 +114,22 @@ pub async fn one(
         (CONTENT_CRS, reply::header(&format!("<{}>", order.projection.uri()))),
     ];
     Ok((headers, reply::json(GEOJSON, &feature)?).into_response())
+}
+
+/// Whether the `details` that `token` is given of `record` hold anything private.
+pub fn gives_private(token: Option<&Token>, record: &Record) -> bool {
+    auth::sees_private(token, record) && record.details(true) != record.details(false)
+}
+
+/// Records that something private of `record` is given out. If this fails, it must not be.
+pub async fn note_read(
+    app: &Arc<App>,
+    token: Option<Token>,
+    collection: Collection,
+    record: &Record,
+) -> Result<(), Problem> {
+    let (Some(token), id) = (token, record.id().clone()) else { return Ok(()) };
+    app.blocking(move |app| app.service.note_read(&token, collection.name(), &[&id])).await
 }
 
 /// A single item, with the `details` that `token` may read.

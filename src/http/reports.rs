@@ -49,6 +49,9 @@ pub async fn history(
         ));
     }
     let with_private = auth::sees_private(token.as_ref(), record);
+    if with_private && page.iter().any(|report| has_private(report)) {
+        items::note_read(&app, token, collection, record).await?;
+    }
     let reports: Vec<_> = page.iter().map(|report| entry(report, with_private)).collect();
     let body = json!({"numberMatched": all.len(), "numberReturned": page.len(), "links": links, "reports": reports});
     Ok(([(header::VARY, "Authorization")], reply::json(JSON, &body)?).into_response())
@@ -84,9 +87,14 @@ pub async fn one(
     Path((name, id, report)): Path<(String, String, String)>,
 ) -> Result<Response, Problem> {
     let catalog = app.service.catalog();
-    let record = service::find(&catalog, request::collection(&name)?, &id)?;
-    let entry =
-        entry(service::reports::find(record, &report)?, auth::sees_private(token.as_ref(), record));
+    let collection = request::collection(&name)?;
+    let record = service::find(&catalog, collection, &id)?;
+    let report = service::reports::find(record, &report)?;
+    let with_private = auth::sees_private(token.as_ref(), record);
+    if with_private && has_private(report) {
+        items::note_read(&app, token, collection, record).await?;
+    }
+    let entry = entry(report, with_private);
     Ok(([(header::VARY, "Authorization")], reply::json(JSON, &entry)?).into_response())
 }
 
@@ -98,6 +106,11 @@ pub async fn retract(
     let collection = request::collection(&name)?;
     app.blocking(move |app| app.service.retract(&token, (collection, &id), &report)).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// Who sent a report is private too.
+fn has_private(report: &Report) -> bool {
+    report.author.is_some() || !report.details.private().is_empty()
 }
 
 /// A report in the shape that is posted, with its id and where it came from.

@@ -6,23 +6,24 @@ use axum::Router;
 use axum::routing::{get, post};
 
 use super::{
-    App, Problem, base_map, edits, events, find, geocode, health, items, ogc, openapi, order_tiles,
-    pages, reports, road_tiles, routing, situation, standards, tilejson, tiles, uploads,
+    App, Problem, base_map, edits, events, find, geocode, health, items, ogc, openapi, pages,
+    reports, road_tiles, routing, search, situation, standards, tilejson, tiles, uploads,
 };
 
 pub fn routes(app: Arc<App>) -> Router {
     const ITEM: &str = "/api/collections/{collection}/items/{id}";
-    let documents = ogc::routes()
+    let typed = Router::new()
         .route("/api/collections/{collection}/items", get(items::page).post(edits::create))
         .route(ITEM, get(items::one).put(edits::replace).patch(edits::update).delete(edits::remove))
+        .route_layer(axum::middleware::from_fn_with_state(app.clone(), standards::typed::divert));
+    let documents = ogc::routes()
+        .merge(typed)
         .route(&format!("{ITEM}/reports"), get(reports::history).post(reports::add))
         .route(&format!("{ITEM}/reports/{{report}}"), get(reports::one).delete(reports::retract))
-        .route("/api/standards", get(standards::list))
-        .route_layer(axum::middleware::from_fn_with_state(app.clone(), standards::answer))
+        .merge(standards::routes())
         .route_layer(axum::middleware::from_fn_with_state(app.clone(), ogc::html::negotiate));
     health::routes()
-        .route("/tiles/evacuation_orders.json", get(order_tiles::tilejson))
-        .route("/tiles/evacuation_orders/{z}/{x}/{y}", get(order_tiles::xyz))
+        .merge(standards::tiles::routes())
         .route("/tiles/roads.json", get(road_tiles::tilejson))
         .route("/tiles/roads/{z}/{x}/{y}", get(road_tiles::xyz))
         .route("/base-map/{z}/{x}/{y}", get(base_map::tile))
@@ -36,7 +37,7 @@ pub fn routes(app: Arc<App>) -> Router {
         .route("/api/route", get(routing::route))
         .route("/api/access", get(routing::access))
         .route("/api/access/repairs", get(routing::repairs))
-        .route("/api/search", get(find::search))
+        .route("/api/search", get(search::search))
         .route("/api/geocode", get(geocode::geocode))
         .route("/api/summary", get(situation::summary))
         .route("/api/care", get(situation::care))

@@ -2,7 +2,7 @@
 
 use axum::extract::Path;
 use axum::response::Response;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::ogc::collections;
 use super::reply::{self, JSON};
@@ -29,8 +29,20 @@ pub async fn tilejson(
     let classes: Vec<_> = collections.iter().map(|collection| collection.class()).collect();
     let names =
         collections.iter().map(|collection| collection.name()).collect::<Vec<_>>().join(",");
-    let [west, south, east, north] = collections::bbox(&catalog, &classes);
-    let credit = Credit::of(&catalog, &classes);
+    let (bounds, credit) = (collections::bbox(&catalog, &classes), Credit::of(&catalog, &classes));
+    let layers: Vec<_> =
+        layers.iter().map(|layer| describe_layer(layer.collection, &layer.properties)).collect();
+    document(&base, (&names, &query), bounds, &credit, &layers)
+}
+
+/// For the tiles of the collections that `names` joins, under the filter in `query`.
+pub fn document(
+    base: &Base,
+    (names, query): (&str, &str),
+    [west, south, east, north]: [f64; 4],
+    credit: &Credit,
+    layers: &[Json],
+) -> Result<Response, Problem> {
     let zoom = (360.0 / (east - west).max(north - south)).log2().clamp(0.0, 14.0).floor();
     let body = json!({
         "tilejson": "3.0.0",
@@ -38,12 +50,12 @@ pub async fn tilejson(
         "description": credit.cautions.join("\n"),
         "attribution": credit_as_markup(credit.attribution.as_deref()),
         "scheme": "xyz",
-        "tiles": [reply::with_query(&format!("{base}/tiles/{names}/{{z}}/{{x}}/{{y}}.mvt"), &[&query])],
+        "tiles": [reply::with_query(&format!("{base}/tiles/{names}/{{z}}/{{x}}/{{y}}.mvt"), &[query])],
         "minzoom": 0,
         "maxzoom": DEEPEST_ZOOM,
         "bounds": [west, south, east, north],
         "center": [f64::midpoint(west, east), f64::midpoint(south, north), zoom],
-        "vector_layers": layers.iter().map(|layer| describe_layer(layer.collection, &layer.properties)).collect::<Vec<_>>(),
+        "vector_layers": layers,
     });
     reply::json(JSON, &body)
 }

@@ -75,9 +75,7 @@ pub fn respond(
         return send(tile, headers);
     }
     let wanted = take_layers(&mut params, &key.collections)?;
-    params.take("f", |format| {
-        if matches!(format, "mvt" | "pbf") { Ok(()) } else { Err("a tile is mvt") }
-    })?;
+    take_format(&mut params)?;
     params.finish()?;
 
     let catalog = app.service.catalog();
@@ -91,6 +89,13 @@ pub fn respond(
     let tile = tiles::render(address, &layers.collect::<Vec<_>>()).map_err(Problem::internal)?;
     app.service.tiles.insert(key, catalog.generation, tile.clone());
     send(tile, headers)
+}
+
+pub fn take_format(params: &mut Params) -> Result<(), BadParam> {
+    let format = params.take("f", |format| {
+        if matches!(format, "mvt" | "pbf") { Ok(()) } else { Err("a tile is mvt") }
+    });
+    format.map(drop)
 }
 
 pub fn send(tile: Rendered, request: &HeaderMap) -> Result<Response, Problem> {

@@ -8,13 +8,14 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value as Json, json};
 
 use super::{Problem, Shared, reply};
+use crate::import::Hints;
 use crate::import::formats::{self, File};
-use crate::import::{Hints, List};
+use crate::import::standard::Received;
 use crate::japanese::area;
 use crate::model::{BadParam, Params, Property};
 use crate::service::authorise;
 use crate::service::load::Refusal;
-use crate::service::upload::{Error, Purpose, Upload};
+use crate::service::upload::{Contents, Error, Purpose, Upload};
 use crate::store::{Role, Token};
 
 const LARGEST: usize = 64 << 20;
@@ -52,9 +53,9 @@ async fn take_in(
     })?;
     app.heavy(move |app| {
         let file = File { name, bytes: bytes.into(), sidecars: Vec::new() };
-        let list = upload.read(&file).map_err(unusable)?;
-        let sample = sample(&list);
-        let summary = app.service.upload(&token, &upload, list)?;
+        let contents = upload.read(&file).map_err(unusable)?;
+        let sample = sample(&contents);
+        let summary = app.service.upload(&token, &upload, contents)?;
         let columns = summary.explanations.iter().flat_map(|table| &table.columns);
         let titles: BTreeMap<_, _> = columns
             .filter_map(|column| Some((&column.read_as, Property::named(&column.read_as)?.title())))
@@ -90,9 +91,21 @@ fn take_upload(params: &mut Params, token: &Token) -> Result<Upload, BadParam> {
     })
 }
 
-/// The first rows, as they were understood.
-fn sample(list: &List) -> Json {
-    list.content.listings.iter().take(SAMPLE).map(|listing| json!(listing.facts)).collect()
+/// The first rows, as they were understood. Of a standard's records, only what names a public one.
+fn sample(contents: &Contents) -> Json {
+    match contents {
+        Contents::List(list) => {
+            list.content.listings.iter().take(SAMPLE).map(|listing| json!(listing.facts)).collect()
+        }
+        Contents::Records(all) => {
+            let public = all.iter().filter(|received| !received.form.is_private).take(SAMPLE);
+            let named = public.map(|Received { form, values, .. }| {
+                let name = form.heading().and_then(|item| values.get(&form.key_of(item, 1)));
+                json!({"name": name, "place": form.played("place", values)})
+            });
+            named.collect()
+        }
+    }
 }
 
 fn unusable(why: impl std::fmt::Display) -> Problem {

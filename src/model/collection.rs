@@ -216,10 +216,14 @@ impl FromStr for Collection {
             .into_iter()
             .find(|collection| collection.name() == text || collection.title() == text);
         found.ok_or_else(|| {
-            format!(
-                "{text:?} is not a collection; those are {}",
-                Self::ALL.map(Self::name).join(", ")
-            )
+            let typed = Self::ALL.map(Self::name).join(", ");
+            if super::form::Form::named(text).is_some() {
+                format!("{text:?} cannot be used here, or not beside others; these can: {typed}")
+            } else {
+                format!(
+                    "{text:?} is not a collection; those are {typed}, and those in /api/standards"
+                )
+            }
         })
     }
 }

@@ -7,7 +7,7 @@ use super::Time;
 use super::form::Values;
 use crate::japanese::area::Area;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Filing {
     pub collection: String,
     pub id: String,
@@ -17,6 +17,8 @@ pub struct Filing {
     pub dated: Time,
     pub position: Option<[f64; 2]>,
     pub precision: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attribution: Option<String>,
     pub public: Values,
     pub private: Values,
 }

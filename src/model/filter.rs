@@ -1,6 +1,8 @@
 //! The one filter that serves tiles, lists, nearest, search and export.
 
+use std::fmt;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use geo::{Geometry, Intersects, Rect, coord};
 
@@ -29,10 +31,22 @@ pub struct Filter {
     pub outline: Option<Geometry>,
     /// What CQL2 asks for.
     pub condition: Option<Condition<Property>>,
+    /// What is asked of a standard's items.
+    pub test: Option<RecordTest>,
     /// Words to find. The text index tests these.
     pub q: Option<String>,
     /// Show the state by the reports dated up to then.
     pub at: Option<Time>,
+}
+
+/// A condition whose meaning the model does not know.
+#[derive(Clone)]
+pub struct RecordTest(pub Arc<dyn Fn(&Record) -> bool + Send + Sync>);
+
+impl fmt::Debug for RecordTest {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("RecordTest")
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -139,27 +153,41 @@ impl Filter {
                 self.facilities.is_none() && self.obstacles.is_none() && self.hazards.is_none()
             }
         };
-        by_subject
-            && self.areas.as_ref().is_none_or(|areas| {
-                state.area.is_some_and(|own| areas.iter().any(|area| area.covers(own)))
-            })
-            && self.period.as_ref().is_none_or(|period| is_during(state, period))
+        by_subject && self.admits_area(state.area) && self.admits_period(|| period_of(state))
+    }
+
+    pub fn admits_area(&self, own: Option<Area>) -> bool {
+        (self.areas.as_ref())
+            .is_none_or(|areas| own.is_some_and(|own| areas.iter().any(|area| area.covers(own))))
+    }
+
+    /// Tests a start and an end. As OGC API requires, a record with no time passes.
+    pub fn admits_period(&self, own: impl FnOnce() -> (Option<Time>, Option<Time>)) -> bool {
+        let in_order = |earlier: Option<Time>, later: Option<Time>| {
+            earlier.zip(later).is_none_or(|(earlier, later)| earlier <= later)
+        };
+        self.period.as_ref().is_none_or(|period| {
+            let (start, end) = own();
+            in_order(start, *period.end()) && in_order(*period.start(), end)
+        })
+    }
+
+    /// As OGC API requires, a record with no position passes `bbox`.
+    pub fn admits_shape(&self, own: Option<&Geometry>) -> bool {
+        self.bbox.zip(own).is_none_or(|(bbox, shape)| {
+            shape.intersects(&bbox)
+                && self.outline.as_ref().is_none_or(|outline| shape.intersects(outline))
+        })
     }
 
     /// Tests the conditions that need the record itself, and fetches it only if there are some.
-    /// As OGC API requires, a record with no position passes `bbox`.
     pub fn admits_record<'r>(&self, record: impl Fn() -> &'r Record, now: Time) -> bool {
-        let is_inside = |bbox: Rect| {
-            record().geometry().is_none_or(|shape| {
-                shape.intersects(&bbox)
-                    && self.outline.as_ref().is_none_or(|outline| shape.intersects(outline))
-            })
-        };
-        self.bbox.is_none_or(is_inside)
+        (self.bbox.is_none() || self.admits_shape(record().geometry()))
             && self.condition.as_ref().is_none_or(|condition| {
                 let get = |property| record().get(property, now).into();
                 condition.test(&get, record().geometry()) == Some(true)
             })
+            && self.test.as_ref().is_none_or(|RecordTest(test)| test(record()))
     }
 
     /// A box that every record that passes and has a position must touch.
@@ -168,19 +196,14 @@ impl Filter {
     }
 }
 
-/// Whether a restriction's period, or else the latest report, falls in `period`. As OGC API
-/// requires, a record with no time passes.
-fn is_during(state: &State, period: &RangeInclusive<Option<Time>>) -> bool {
-    let (start, end) = match &state.subject {
+/// A restriction's period, or else the time of the latest report.
+fn period_of(state: &State) -> (Option<Time>, Option<Time>) {
+    match &state.subject {
         Subject::Obstacle(obstacle) if obstacle.starts_at.or(obstacle.ends_at).is_some() => {
             (obstacle.starts_at, obstacle.ends_at)
         }
         _ => (state.reported_at, state.reported_at),
-    };
-    let in_order = |earlier: Option<Time>, later: Option<Time>| {
-        earlier.zip(later).is_none_or(|(earlier, later)| earlier <= later)
-    };
-    in_order(start, *period.end()) && in_order(*period.start(), end)
+    }
 }
 
 impl FacilityTerms {

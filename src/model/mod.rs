@@ -33,7 +33,7 @@ pub use collection::{Class, Collection};
 pub use facility::{Facility, Marks};
 pub use facts::Facts;
 pub use filing::Filing;
-pub use filter::{Filter, parse_time, parse_words};
+pub use filter::{Filter, RecordTest, parse_time, parse_words};
 pub use id::{Id, PublicId, class_of_derived_id, derive_id, id_prefix, national_place_of};
 pub use listing::{Details, Edit, Listing, Source};
 pub use obstacle::{Cause, Effect, Limits, Obstacle};

@@ -37,7 +37,7 @@ impl Params {
         name: &'static str,
         read: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<Option<T>, BadParam> {
-        self.asked.push(name);
+        self.note(name);
         let mut values = self.values(name);
         let Some(value) = values.next() else { return Ok(None) };
         if values.any(|other| other != value) {
@@ -46,17 +46,30 @@ impl Params {
         read(value).map(Some).map_err(|reason| BadParam::new(name, reason))
     }
 
+    /// Gives `name` a value, unless it has one.
+    pub fn assume(&mut self, name: &str, value: &str) {
+        if self.values(name).next().is_none() {
+            self.given.push((name.to_owned(), value.to_owned()));
+        }
+    }
+
     /// Reads a list, which may be joined by commas or given as several parameters.
     pub fn take_list<T>(
         &mut self,
         name: &'static str,
         read: impl FnOnce(&str) -> Result<T, String>,
     ) -> Result<Option<T>, BadParam> {
-        self.asked.push(name);
+        self.note(name);
         let list = self.values(name).collect::<Vec<_>>().join(",");
         (!list.is_empty())
             .then(|| read(&list).map_err(|reason| BadParam::new(name, reason)))
             .transpose()
+    }
+
+    fn note(&mut self, name: &'static str) {
+        if !self.knows(name) {
+            self.asked.push(name);
+        }
     }
 
     fn values(&self, name: &str) -> impl Iterator<Item = &str> {

@@ -47,6 +47,13 @@ impl Value {
         }
     }
 
+    /// The order in a sorted list, where what is unknown comes last in either direction.
+    pub fn sort_order(&self, other: &Self, is_descending: bool) -> Ordering {
+        let rising = self.compare(other);
+        let known = if is_descending { rising.map(Ordering::reverse) } else { rising };
+        known.unwrap_or_else(|| (*self == Self::Null).cmp(&(*other == Self::Null)))
+    }
+
     pub fn is_known(&self) -> bool {
         !matches!(self, Self::Null | Self::Code("unknown"))
     }

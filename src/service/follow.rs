@@ -9,8 +9,10 @@ use std::time::Duration;
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::filing::Sender;
 use super::{Service, load};
 use crate::import::download::{self, Downloader, Fetched, Validators};
+use crate::import::formats::File;
 use crate::import::{self, Hints};
 use crate::model::Time;
 
@@ -79,9 +81,7 @@ impl Feed {
         };
         let hash = xxh3_128(&file.bytes);
         if self.loaded.as_ref().is_none_or(|(_, loaded)| *loaded != hash) {
-            let options =
-                load::Options { source: Some(self.source.clone()), ..load::Options::default() };
-            let summary = service.load(import::read(&file, &self.hints)?, &options)?;
+            let summary = self.take_in(service, &file)?;
             tracing::info!(
                 "{}: {} {}, {} finding(s)",
                 self.source,
@@ -92,6 +92,23 @@ impl Feed {
         }
         self.loaded = Some((validators, hash));
         Ok(())
+    }
+
+    /// A list replaces what the feed gave before. The records of a standard add to it.
+    fn take_in(
+        &self,
+        service: &Service,
+        file: &File,
+    ) -> Result<load::Summary, Box<dyn std::error::Error>> {
+        let source = Some(self.source.clone());
+        match import::read(file, &self.hints) {
+            Err(import::Error::Standard) => {
+                let all = import::standard::read(file, &self.hints, None)?;
+                let sender = Sender { area: self.hints.municipality, source, ..Sender::default() };
+                Ok(service.file(all, &sender)?.summary)
+            }
+            list => Ok(service.load(list?, &load::Options { source, ..load::Options::default() })?),
+        }
     }
 
     fn poll_and_tell(&mut self, service: &Service) {

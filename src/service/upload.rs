@@ -2,10 +2,12 @@
 
 use std::str::FromStr;
 
+use super::filing::{self, Sender};
 use super::load::{self, Refusal, Summary};
 use super::{Rejection, Service, authorise, sheet};
 use crate::catalog::Catalog;
 use crate::import::formats::File;
+use crate::import::standard::Received;
 use crate::import::{self, Hints, List};
 use crate::model::{Change, Class, Load};
 use crate::store::{self, Role, Token};
@@ -26,6 +28,13 @@ pub struct Upload {
     pub is_confirmed: bool,
 }
 
+/// What a file holds.
+pub enum Contents {
+    List(Box<List>),
+    /// The records of a standard, which only add to what is known.
+    Records(Vec<Received>),
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -37,6 +46,16 @@ pub enum Error {
 impl From<store::Error> for Error {
     fn from(error: store::Error) -> Self {
         Self::Rejected(error.into())
+    }
+}
+
+impl From<filing::Error> for Error {
+    fn from(error: filing::Error) -> Self {
+        match error {
+            filing::Error::Rejected(rejection) => rejection.into(),
+            filing::Error::Refused(refusal) => refusal.into(),
+            filing::Error::Store(error) => error.into(),
+        }
     }
 }
 
@@ -54,10 +73,16 @@ impl FromStr for Purpose {
 }
 
 impl Upload {
-    pub fn read(&self, file: &File) -> Result<List, import::Error> {
-        match self.purpose {
+    pub fn read(&self, file: &File) -> Result<Contents, import::Error> {
+        let list = match self.purpose {
             Purpose::List => import::read(file, &self.hints),
             Purpose::Status | Purpose::OpenList => import::read_sheet(file, &self.hints),
+        };
+        match list {
+            Err(import::Error::Standard) => {
+                import::standard::read(file, &self.hints, None).map(Contents::Records)
+            }
+            list => Ok(Contents::List(Box::new(list?))),
         }
     }
 
@@ -92,12 +117,23 @@ impl Upload {
 }
 
 impl Service {
-    pub fn upload(&self, token: &Token, upload: &Upload, list: List) -> Result<Summary, Error> {
+    pub fn upload(
+        &self,
+        token: &Token,
+        upload: &Upload,
+        contents: Contents,
+    ) -> Result<Summary, Error> {
         authorise(token, Role::Staff, token.area)?;
-        if upload.is_confirmed {
-            self.write(Some(&token.name), |catalog| upload.plan(catalog, token, list))
-        } else {
-            Ok(upload.plan(&self.catalog(), token, list)?.1)
+        // No source is named, so that no token can lay its records over another's list.
+        let area = upload.hints.municipality.or(token.area);
+        let sender = Sender { token: Some(token), area, ..Sender::default() };
+        match (contents, upload.is_confirmed) {
+            (Contents::List(list), true) => {
+                self.write(Some(&token.name), |catalog| upload.plan(catalog, token, *list))
+            }
+            (Contents::List(list), false) => Ok(upload.plan(&self.catalog(), token, *list)?.1),
+            (Contents::Records(all), true) => Ok(self.file(all, &sender)?.summary),
+            (Contents::Records(all), false) => Ok(self.try_filing(all, &sender)?.summary),
         }
     }
 }

@@ -49,8 +49,30 @@ pub fn complete(form: &Form, values: &mut Values, earlier: Option<&Filing>) -> V
     faults
 }
 
+/// A facility that has reported, with what its report calls for.
+pub struct Ranked<'f> {
+    pub facility: &'f Filing,
+    pub urgency: &'static str,
+    pub needs: Vec<String>,
+}
+
+/// The facilities that have reported, the most urgent first. One need of a kind outranks any
+/// number of lesser ones, and among equals the one that has waited longest comes first.
+pub fn rank<'f>(form: &Form, facilities: &'f [Filing]) -> Vec<Ranked<'f>> {
+    let reported = facilities.iter().filter(|facility| has_report(form, &facility.private));
+    let keyed = reported.map(|facility| {
+        let (mut ranks, needs): (Vec<_>, _) = needs(form, &facility.private).into_iter().unzip();
+        ranks.push(URGENCIES.len() - 1);
+        let urgency = URGENCIES.get(ranks[0]).map_or("none", |(code, _)| code);
+        ((ranks, facility.dated), Ranked { facility, urgency, needs })
+    });
+    let mut keyed: Vec<_> = keyed.collect();
+    keyed.sort_by(|a, b| a.0.cmp(&b.0));
+    keyed.into_iter().map(|(_, ranked)| ranked).collect()
+}
+
 /// What a report calls for, each with its place among the [`URGENCIES`], most urgent first.
-pub fn needs(form: &Form, values: &Values) -> Vec<(usize, String)> {
+fn needs(form: &Form, values: &Values) -> Vec<(usize, String)> {
     const NOTHING: [&str; 6] = ["0", "なし", "無", "無し", "特になし", "故障なし"];
     let mut needs = Vec::new();
     for item in &form.items {

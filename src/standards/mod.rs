@@ -4,11 +4,18 @@
 
 pub mod cap;
 pub mod care;
+pub mod column;
+pub mod criteria;
+pub mod entry;
+pub mod feature;
 pub mod orders;
+pub mod page;
 pub mod query;
+pub mod search;
 pub mod sheet;
 pub mod totals;
 pub mod typed;
+mod words;
 pub mod write;
 
 use std::sync::LazyLock;
@@ -17,28 +24,14 @@ use geo::Coord;
 use regex::Regex;
 
 use crate::japanese::area::Area;
+use crate::model::derive_id;
 use crate::model::form::{Form, Values};
-use crate::model::{Filing, derive_id};
 
 /// A record as one reader may see it.
 pub struct Shown {
     pub id: String,
     pub area: Option<Area>,
-    pub position: Option<[f64; 2]>,
-    pub precision: Option<String>,
     pub values: Values,
-}
-
-impl Shown {
-    pub fn of(filing: &Filing, with_private: bool) -> Self {
-        Self {
-            id: filing.id.clone(),
-            area: filing.area(),
-            position: filing.position,
-            precision: filing.precision.clone(),
-            values: filing.visible(with_private),
-        }
-    }
 }
 
 /// The area of an ID of APPLIC's: its five digits, then the form's `letter`, then five or more.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use geo::{Coord, Destination, Geometry, Haversine, Intersects, MultiPolygon, Point, Polygon};
 
 use crate::catalog::Catalog;
@@ -9,11 +10,15 @@ use crate::model::form::{Form, Values, each_of};
 use crate::model::{Collection, Filing, Filter, Time};
 
 pub const ORDERS: &str = "evacuation_orders";
+/// The items at either of which an order ends.
+pub const ENDS: [&str; 2] = ["lifted_at", "expires_at"];
+/// The items that give its area in figures.
+pub const SHAPES: [&str; 2] = ["polygons", "circles"];
 
 /// The words of an order's item, which for a code are its label.
 pub fn label(key: &str, order: &Values) -> Option<String> {
     let text = order.get(key)?.as_str()?;
-    Some(Form::named(ORDERS)?.item(key)?.choice(text).map_or(text, |it| it.label).to_owned())
+    Some(Form::named(ORDERS)?.item(key)?.label(text).to_owned())
 }
 
 /// The word that CAP has for the value of an item, where it has one.
@@ -49,21 +54,38 @@ pub fn in_force(catalog: &Catalog, at: Option<Time>) -> Vec<&Arc<Filing>> {
         term("message_type", order).is_none_or(|kind| matches!(kind, "Alert" | "Update"))
             && !is_lifting(order)
             && time("issued_at") <= Some(now)
-            && ["lifted_at", "expires_at"].into_iter().filter_map(time).all(|end| now < end)
+            && ENDS.into_iter().filter_map(time).all(|end| now < end)
     };
-    let standing = all.iter().copied().filter(|order| stands(&order.public));
-    standing.filter(|order| !all.iter().any(|later| supersedes(later, order))).collect()
+    // Only a message that names another, or shares its identifier, can supersede it.
+    let mut naming: HashMap<_, Vec<_>> = HashMap::default();
+    for &later in &all {
+        for message in identifier(&later.public).into_iter().chain(referred_to(&later.public)) {
+            naming.entry(message).or_default().push(later);
+        }
+    }
+    let is_superseded = |order: &Filing| {
+        let rivals = identifier(&order.public).and_then(|message| naming.get(message));
+        rivals.is_some_and(|rivals| rivals.iter().any(|later| supersedes(later, order)))
+    };
+    all.iter().copied().filter(|order| stands(&order.public) && !is_superseded(order)).collect()
+}
+
+/// The identifier of the message that gave `order`.
+fn identifier(order: &Values) -> Option<&str> {
+    texts("message", order).chain(texts("order_id", order)).next()
+}
+
+/// CAP refers to a message by its sender, its identifier and its time.
+fn referred_to(order: &Values) -> impl Iterator<Item = &str> {
+    texts("references", order).filter_map(|reference| reference.split(',').nth(1))
 }
 
 /// A message of one area has no say over an order of another.
 fn supersedes(later: &Filing, order: &Filing) -> bool {
     let (new, old) = (&later.public, &order.public);
-    let Some(message) = texts("message", old).chain(texts("order_id", old)).next() else {
-        return false;
-    };
     let revision = |order: &Values| order.get("revision").and_then(serde_json::Value::as_u64);
     let is_revised = new.get("message") == old.get("message") && revision(new) > revision(old);
-    let is_referred_to = texts("references", new).any(|it| it.split(',').nth(1) == Some(message))
+    let is_referred_to = referred_to(new).any(|message| Some(message) == identifier(old))
         && matches!(term("message_type", new), Some("Update" | "Cancel"));
     (is_revised || is_referred_to)
         && match later.area() {

@@ -193,8 +193,16 @@ pub fn show(form: &Form, record: &Record, with_private: bool) -> Shown {
         }
     }
     bring_up_to_date(form, record, &mut values);
-    let id = record.id().to_string();
-    Shown { id, area: record.state.area, position: None, precision: None, values }
+    Shown { id: record.id().to_string(), area: record.state.area, values }
+}
+
+/// Whether the record may [show] a disaster or a time. Most of a national list has neither, and
+/// this is far quicker to tell.
+pub fn may_have_news(form: &Form, record: &Record) -> bool {
+    let times = [Property::StartsAt, Property::EndsAt, Property::DailyFrom, Property::DailyTo];
+    record.state.reported_at.is_some()
+        || times.into_iter().any(|time| record.facts().has(time))
+        || record.details(false).keys().any(|key| key.starts_with(form.standard.name()))
 }
 
 /// Tells in the form's own way what has changed of properties that no one item stands for.

@@ -1,10 +1,11 @@
-//! The one writer: records of any form as GeoJSON, as JSON or a table under their Japanese names,
-//! or as JSON-LD.
+//! The one writer: records of any form as JSON or a table under their Japanese names, or as JSON-LD.
 
 use std::io::{self, Write};
 
 use serde_json::{Map, Value as Json, json};
 
+use super::entry::{self, Entry};
+use super::feature::View;
 use super::{Shown, typed};
 use crate::export::table::Sheet;
 use crate::export::{Credit, Format};
@@ -14,6 +15,7 @@ use crate::model::{Class, Collection, Record, Value};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Output {
     GeoJson,
+    FlatGeobuf,
     Applic,
     Csv,
     Xlsx,
@@ -25,7 +27,7 @@ pub enum Output {
 
 impl Output {
     /// What `f` may be for a typed collection and, after those, for the others alone.
-    const NAMES: [(&str, Self); 11] = [
+    const NAMES: [(&str, Self); 12] = [
         ("applic", Self::Applic),
         ("applic_csv", Self::Csv),
         ("applic_xlsx", Self::Xlsx),
@@ -36,22 +38,37 @@ impl Output {
         ("geojson", Self::GeoJson),
         ("csv", Self::Csv),
         ("xlsx", Self::Xlsx),
+        ("fgb", Self::FlatGeobuf),
         ("cap", Self::Cap),
     ];
 
     /// The form and the output that a collection and a format ask for, if they are a standard's.
     pub fn asked(name: &str, format: &str) -> Option<Result<(&'static Form, Self), String>> {
-        let named = |names: &[(&str, Self)]| Some(names.iter().find(|it| it.0 == format)?.1);
-        let Ok(collection) = name.parse::<Collection>() else {
-            let form = Form::named(name)?;
-            let output = named(&Self::NAMES).filter(|output| {
-                !matches!(output, Self::Imi | Self::Sheet | Self::SheetXlsx)
-                    && (*output != Self::Cap || form.name == super::orders::ORDERS)
-            });
-            let why = || format!("{format:?} is not one of json, applic, csv, xlsx, cap (orders)");
-            return Some(output.map(|output| (form, output)).ok_or_else(why));
-        };
-        let output = named(&Self::NAMES[..6])?;
+        if let Ok(collection) = name.parse() {
+            return Self::of_typed(collection, format);
+        }
+        let form = Form::named(name).filter(|form| form.collection().is_none())?;
+        Some(Self::of_further(form, format).map(|output| (form, output)))
+    }
+
+    pub fn of_further(form: &Form, format: &str) -> Result<Self, String> {
+        let offered = Self::NAMES.into_iter().filter(|(_, output)| match output {
+            Self::Imi | Self::Sheet | Self::SheetXlsx => false,
+            Self::FlatGeobuf => !form.is_private,
+            Self::Cap => form.name == super::orders::ORDERS,
+            _ => true,
+        });
+        let (names, outputs): (Vec<_>, Vec<_>) = offered.unzip();
+        let chosen = names.iter().position(|&name| name == format).map(|index| outputs[index]);
+        chosen.ok_or_else(|| format!("{format:?} is not one of {}", names.join(", ")))
+    }
+
+    /// `None` for a format that is no standard's.
+    pub fn of_typed(
+        collection: Collection,
+        format: &str,
+    ) -> Option<Result<(&'static Form, Self), String>> {
+        let output = Self::NAMES[..6].iter().find(|(name, _)| *name == format)?.1;
         let form = match output {
             Self::Applic | Self::Csv | Self::Xlsx => {
                 Form::named(collection.name()).filter(|form| form.standard == Standard::Applic)
@@ -65,6 +82,7 @@ impl Output {
     pub fn media_type(self) -> &'static str {
         match self {
             Self::GeoJson => "application/geo+json",
+            Self::FlatGeobuf => Format::FlatGeobuf.media_type(),
             Self::Applic => "application/json",
             Self::Csv => Format::Csv.media_type(),
             Self::Xlsx | Self::SheetXlsx => Format::Xlsx.media_type(),
@@ -75,22 +93,32 @@ impl Output {
     }
 }
 
-pub fn feature(form: &Form, shown: &Shown) -> Json {
-    let mut properties = Map::from_iter([
-        ("id".to_owned(), json!(shown.id)),
-        ("municipality_code".to_owned(), json!(shown.area.map(|area| area.to_string()))),
-        ("precision".to_owned(), json!(shown.precision)),
-    ]);
-    properties.extend(form.nest(&shown.values, Item::key));
-    let geometry = shown.position.map(|at| json!({"type": "Point", "coordinates": at}));
-    json!({"type": "Feature", "id": shown.id, "geometry": geometry, "properties": properties})
+/// Writes `entries`, which are some of the `matched` in a further collection.
+pub fn write_entries(
+    (form, output): (&Form, Output),
+    view: &View,
+    entries: &[Entry],
+    matched: usize,
+    out: &mut (dyn Write + Send),
+) -> io::Result<()> {
+    let credit = entry::credit(entries);
+    match output {
+        Output::GeoJson => {
+            serde_json::to_writer(&mut *out, &view.collection(entries, matched, &credit))?;
+        }
+        Output::FlatGeobuf => view.write_flatgeobuf(entries, &credit, out)?,
+        _ => {
+            let records: Vec<_> = entries.iter().map(Entry::shown).collect();
+            write((form, output), &records, &credit, out)?;
+        }
+    }
+    out.flush()
 }
 
-/// Writes `records`, which are some of the `matched`.
+/// Writes `records` in the standard's own terms.
 pub fn write(
     (form, output): (&Form, Output),
     records: &[Shown],
-    matched: usize,
     credit: &Credit,
     out: &mut (dyn Write + Send),
 ) -> io::Result<()> {
@@ -98,7 +126,6 @@ pub fn write(
     let mut document = match output {
         Output::Csv => return table(form, records, credit).write_csv(out),
         Output::Xlsx => return table(form, records, credit).write_xlsx(out),
-        Output::Applic => json!({form.title: named.collect::<Json>()}),
         Output::Imi => {
             let typed = named.map(|mut facility| {
                 facility["@type"] = json!(["ic:施設型", form.title]);
@@ -108,12 +135,7 @@ pub fn write(
                 json!({"ic": "http://imi.go.jp/ns/core/rdf#", "@vocab": "urn:hinan:imi:"});
             json!({"@context": context, "@graph": typed.collect::<Json>()})
         }
-        _ => json!({
-            "type": "FeatureCollection",
-            "numberMatched": matched,
-            "numberReturned": records.len(),
-            "features": records.iter().map(|shown| feature(form, shown)).collect::<Json>(),
-        }),
+        _ => json!({form.title: named.collect::<Json>()}),
     };
     if let Some(attribution) = &credit.attribution {
         (document["attribution"], document["cautions"]) =

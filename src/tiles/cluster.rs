@@ -39,8 +39,8 @@ impl<'r> Grid<'r> {
 
     /// Adds a point, unless it belongs to another tile.
     pub fn add(&mut self, at: Coord, record: &'r Arc<Record>, state: &State, now: Time) {
-        let Some((column, row)) = cell(at.x).zip(cell(at.y)) else { return };
-        let cluster = self.0[row * CELLS + column].get_or_insert(Cluster {
+        let Some(cell) = cell_of(at) else { return };
+        let cluster = self.0[cell].get_or_insert(Cluster {
             first: record,
             count: 0,
             open: 0,
@@ -63,6 +63,11 @@ impl<'r> Grid<'r> {
     pub fn clusters(self) -> impl Iterator<Item = (usize, Cluster<'r>)> {
         self.0.into_iter().enumerate().filter_map(|(cell, cluster)| Some((cell, cluster?)))
     }
+}
+
+/// The number of the cell that holds a position, unless it is outside the tile.
+pub fn cell_of(at: Coord) -> Option<usize> {
+    Some(cell(at.y)? * CELLS + cell(at.x)?)
 }
 
 #[expect(

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::cluster::{Cluster, Grid};
 use super::{Address, EVERY_POINT_FROM, Layer, shape};
-use crate::model::{Property, Record, Value};
+use crate::model::{Record, Value};
 
 pub fn layer(
     mut out: mvt::Layer,
@@ -47,7 +47,7 @@ pub fn layer(
         let mut feature = out.into_feature(drawn);
         feature.set_id(number(record.id()));
         for &property in layer.properties {
-            add_tag(&mut feature, property, record.get(property, now));
+            add_tag(&mut feature, property.name(), record.get(property, now));
         }
         out = feature.into_layer();
     }
@@ -80,8 +80,7 @@ pub fn number(id: &str) -> u64 {
     xxh3_64(id.as_bytes()) >> 11
 }
 
-fn add_tag(feature: &mut mvt::Feature, property: Property, value: Value) {
-    let key = property.name();
+pub fn add_tag(feature: &mut mvt::Feature, key: &str, value: Value) {
     match value {
         Value::Null => {}
         Value::Bool(value) => feature.add_tag_bool(key, value),

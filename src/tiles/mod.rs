@@ -2,10 +2,10 @@
 
 mod address;
 mod archive;
-pub mod areas;
 mod cache;
 mod cluster;
 mod encode;
+pub mod features;
 pub mod roads;
 mod shape;
 
@@ -79,11 +79,8 @@ pub fn usual_properties(class: Class) -> &'static [Property] {
 /// An entry for the `vector_layers` of TileJSON.
 pub fn describe_layer(collection: Collection, properties: &[Property]) -> serde_json::Value {
     let class = collection.class();
-    let typed = properties.iter().map(|property| match property.value_type() {
-        Type::Bool => (property.name(), "Boolean"),
-        Type::Count | Type::Measure | Type::Grade => (property.name(), "Number"),
-        _ => (property.name(), "String"),
-    });
+    let typed =
+        properties.iter().map(|property| (property.name(), field_type(property.value_type())));
     let tally = (class == Class::Facility)
         .then_some("open_count")
         .or(class.is_obstacle().then_some("active_count"));
@@ -97,6 +94,15 @@ pub fn describe_layer(collection: Collection, properties: &[Property]) -> serde_
         "maxzoom": DEEPEST_ZOOM,
         "fields": fields,
     })
+}
+
+/// What TileJSON calls the type of a field.
+pub fn field_type(kind: Type) -> &'static str {
+    match kind {
+        Type::Bool => "Boolean",
+        Type::Count | Type::Measure | Type::Grade => "Number",
+        _ => "String",
+    }
 }
 
 /// Map libraries show an attribution as HTML, and this one came from a file.

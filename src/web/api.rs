@@ -37,7 +37,12 @@ pub fn reference(base: &str, openapi: &Json, is_drill: bool) -> String {
                 p {
                     @for parameter in operation["parameters"].as_array().into_iter().flatten() {
                         @let key = text(&parameter["$ref"]).replace("#/components/parameters/", "");
-                        a href={ "#" (key) } { (text(&openapi["components"]["parameters"][&key]["name"])) } " "
+                        @if key.is_empty() {
+                            span title=(text(&parameter["description"])) { (text(&parameter["name"])) }
+                        } @else {
+                            a href={ "#" (key) } { (text(&openapi["components"]["parameters"][&key]["name"])) }
+                        }
+                        " "
                     }
                 }
             }

@@ -89,6 +89,30 @@ fn gdal_reads_the_right_features_and_types_through_each_driver() {
 }
 
 #[test]
+#[ignore = "needs GDAL and nginx"]
+fn gdal_reads_and_filters_a_further_collection() {
+    directly_and_behind_nginx(|server, url, folder| {
+        let reports = (1..=7).map(|n| {
+            json!({
+                "type": "Feature",
+                "id": format!("r{n}"),
+                "geometry": {"type": "Point", "coordinates": [137.5, 34.01]},
+                "properties": {"homes.destroyed": n, "reported_at": "2024-01-02 09:00"},
+            })
+        });
+        let items = "/api/collections/disaster_summaries/items";
+        server.send("POST", items, &reports.collect()).expect(201);
+        let (api, fgb) = (format!("OAPIF:{url}/api"), format!("{url}{items}?f=fgb"));
+        for source in [&["-oo", "PAGE_SIZE=3", &api, "disaster_summaries"][..], &[&fgb]] {
+            let (ids, report) =
+                ogrinfo(folder, &[&["-where", "\"homes.destroyed\" > 2"], source].concat());
+            assert_eq!(ids, ["r3", "r4", "r5", "r6", "r7"], "{source:?}");
+            assert!(report.contains("reported_at: DateTime "), "{source:?}");
+        }
+    });
+}
+
+#[test]
 #[ignore = "needs OWSLib, GeoPandas and nginx"]
 fn owslib_pages_through_a_collection_and_geopandas_reads_one() {
     directly_and_behind_nginx(|server, url, folder| {

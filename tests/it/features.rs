@@ -120,7 +120,7 @@ fn qgis_finds_what_it_asks_for_with_its_query_on_every_url() {
         let boxes: [[f64; 4]; 1] =
             serde_json::from_value(collection["extent"]["spatial"]["bbox"].clone()).unwrap();
         assert!(boxes[0][0] < 137.55 && boxes[0][2] > 137.49);
-        assert_eq!(follow(&collection, "queryables")["properties"]["name"]["title"], "名称");
+        assert_eq!(follow(&collection, "queryables")["properties"]["name"]["type"], "string");
         assert_eq!(follow(&collection, "schema")["properties"]["id"]["x-ogc-role"], "id");
         let tileset = follow(&follow(&collection, "tilesets-vector")["tilesets"][0], "self");
         assert_eq!(follow(&tileset, "tiling-scheme")["tileMatrices"][14]["matrixWidth"], 16_384);

@@ -120,3 +120,23 @@ fn gsi_stands_for_both_halves_of_the_national_list() {
     }
     assert_eq!(folder.run(&["import", "gsi:17", "--gsi-url", &publisher.url]).code, 2);
 }
+
+#[test]
+fn a_followed_cap_feed_issues_and_cancels_an_order() {
+    let alert = |id: &str, kind: &str| {
+        format!(
+            "<alert xmlns='urn:oasis:names:tc:emergency:cap:1.2'><identifier>{id}</identifier>\
+             <sender>town.example</sender><sent>2024-01-01T16:20:00+09:00</sent>\
+             <status>Actual</status><msgType>{kind}</msgType><scope>Public</scope>\
+             <references>town.example,a,2024-01-01T16:20:00+09:00</references>\
+             <info><headline>避難指示</headline></info></alert>"
+        )
+    };
+    let publisher = Publisher::start();
+    publisher.publish("/latest.xml", &alert("a", "Alert"));
+    let feed = format!("{}/latest.xml", publisher.url);
+    let server = Server::alone(&["--follow", &feed, "--every", "100ms"]);
+    server.wait_until(|| server.count("evacuation_orders", "active=true") == 1);
+    publisher.publish("/latest.xml", &alert("b", "Cancel"));
+    server.wait_until(|| server.count("evacuation_orders", "active=false") == 2);
+}

@@ -63,3 +63,22 @@ fn a_file_that_cannot_be_used_is_refused_with_the_cause() {
     assert!(refusal("purpose=list", "", 400).contains("name"));
     assert!(refusal("name=a.csv", &"a".repeat((64 << 20) + 1), 413).contains("64 MiB"));
 }
+
+#[test]
+fn a_standards_table_is_previewed_and_filed_within_the_tokens_area() {
+    let folder = Folder::new();
+    let token = folder.token("wajima", &["--role", "staff", "--area", "17204"]);
+    let server = folder.serve(&[]);
+    let table = "都道府県,市町村_災対本部名,配備体制名,発令日時\n石川県,輪島市,第3配備,2024/1/1 16:10\n石川県,輪島市,第2配備,夕方\n";
+    let preview = upload(&server, &token, "name=a.csv", table).expect(200).json();
+    assert_eq!(
+        (&preview["records"], &preview["sample"][0]["name"]),
+        (&2.into(), &"第3配備".into())
+    );
+    let findings = preview["findings"].as_array().unwrap();
+    assert!(findings.iter().any(|it| it["row"] == 3 && it["column"] == "発令日時"));
+    assert_eq!(server.count("deployments", ""), 0);
+    upload(&server, &token, "name=a.csv&confirm=true", &table.replace("輪島", "珠洲")).expect(403);
+    upload(&server, &token, "name=a.csv&confirm=true", table).expect(200);
+    assert_eq!(server.count("deployments", "area=17204"), 2);
+}

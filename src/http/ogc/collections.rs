@@ -4,63 +4,87 @@ use axum::extract::Path;
 use axum::response::Response;
 use serde_json::{Value as Json, json};
 
-use super::{REL, own_links, schema};
+use super::dataset::bbox_around;
+use super::{Dataset, REL, own_links, schema};
 use crate::catalog::Catalog;
 use crate::export::{Format, Projection};
 use crate::http::reply::{self, GEOJSON, JSON, link};
-use crate::http::{Base, Problem, Shared, request};
-use crate::model::{Class, Collection, Time};
+use crate::http::{Base, Problem, Shared};
+use crate::model::{Class, Time};
 use crate::service::Service;
 
 pub async fn all(app: Shared, base: Base) -> Result<Response, Problem> {
-    let url = format!("{base}/api/collections");
+    let collections = Dataset::public().map(|dataset| describe(&app.service, &base, dataset));
     let body = json!({
-        "links": own_links(&url),
-        "collections": Collection::ALL.map(|collection| describe(&app.service, &base, collection)),
+        "links": own_links(&format!("{base}/api/collections")),
+        "collections": collections.collect::<Json>(),
     });
     reply::json(JSON, &body)
 }
 
 pub async fn one(app: Shared, base: Base, Path(name): Path<String>) -> Result<Response, Problem> {
-    reply::json(JSON, &describe(&app.service, &base, request::collection(&name)?))
+    reply::json(JSON, &describe(&app.service, &base, Dataset::named(&name)?))
 }
 
-/// West, south, east and north of the records of `classes`, with a margin. A client keeps this,
-/// and asks for nothing outside it, so a class with no records yet has all of Japan.
+/// West, south, east and north of the records of `classes`.
 pub fn bbox(catalog: &Catalog, classes: &[Class]) -> [f64; 4] {
-    const JAPAN: [f64; 4] = [122.0, 20.0, 154.5, 46.0];
-    const STEPS_A_DEGREE: f64 = 100.0;
-    let (down, up) = (
-        |degrees: f64| ((degrees * STEPS_A_DEGREE).ceil() - 1.0) / STEPS_A_DEGREE,
-        |degrees: f64| ((degrees * STEPS_A_DEGREE).floor() + 1.0) / STEPS_A_DEGREE,
-    );
-    let boxes = classes.iter().filter_map(|&class| catalog.bounds(class));
-    boxes
-        .map(|rect| [down(rect.min().x), down(rect.min().y), up(rect.max().x), up(rect.max().y)])
-        .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])
-        .unwrap_or(JAPAN)
+    bbox_around(classes.iter().filter_map(|&class| catalog.bounds(class)))
 }
 
-fn describe(service: &Service, base: &Base, collection: Collection) -> Json {
+fn describe(service: &Service, base: &Base, dataset: Dataset) -> Json {
     let catalog = &service.catalog();
-    let (url, class) = (base.collection(collection), collection.class());
+    let (description, sources) = match dataset {
+        Dataset::Typed(collection) => {
+            (collection.description().to_owned(), sources(service, catalog, collection.class()))
+        }
+        Dataset::Further(form) => {
+            (format!("The records of {}, item by item.", form.title), Vec::new())
+        }
+    };
+    let credit = dataset.credit(catalog);
+    json!({
+        "id": dataset.name(),
+        "title": dataset.title(),
+        "description": description,
+        "itemType": "feature",
+        "attribution": credit.attribution.unwrap_or_default(),
+        "cautions": credit.cautions,
+        "sources": sources,
+        "extent": {"spatial": {"bbox": [dataset.bbox(catalog)], "crs": Projection::default().uri()}},
+        "crs": Projection::uris().collect::<Vec<_>>(),
+        "storageCrs": Projection::default().uri(),
+        "links": links(base, dataset),
+    })
+}
+
+fn links(base: &Base, dataset: Dataset) -> Vec<Json> {
+    let url = base.collection(dataset.name());
     let mut links = own_links(&url);
     links.extend([
         link("items", GEOJSON, &format!("{url}/items")),
         link("items", "text/html", &format!("{url}/items?f=html")),
-        link(&format!("{REL}/tilesets-vector"), JSON, &format!("{url}/tiles")),
     ]);
+    if !dataset.is_private() {
+        links.push(link(&format!("{REL}/tilesets-vector"), JSON, &format!("{url}/tiles")));
+    }
     links.extend(
         ["schema", "queryables", "sortables"].map(|kind| {
             link(&format!("{REL}/{kind}"), schema::MEDIA_TYPE, &format!("{url}/{kind}"))
         }),
     );
-    let files = Format::ALL.into_iter().filter(|&format| {
-        format != Format::GeoJson && format.check(collection, &Projection::default()).is_ok()
+    let files = Format::ALL.into_iter().filter(|&format| match (dataset, format) {
+        (_, Format::GeoJson) => false,
+        (Dataset::Typed(collection), _) => format.check(collection, &Projection::default()).is_ok(),
+        (Dataset::Further(form), Format::FlatGeobuf) => !form.is_private,
+        (Dataset::Further(_), _) => matches!(format, Format::Csv | Format::Xlsx),
     });
     links.extend(files.map(|format| {
         link("enclosure", format.media_type(), &format!("{url}/items?f={}", format.name()))
     }));
+    links
+}
+
+fn sources(service: &Service, catalog: &Catalog, class: Class) -> Vec<Json> {
     let now = Time::now();
     let sources = catalog.sources().filter_map(|loaded| {
         Some(json!({
@@ -71,17 +95,5 @@ fn describe(service: &Service, base: &Base, collection: Collection) -> Json {
             "feed": service.feeds.health(&loaded.source.name),
         }))
     });
-    json!({
-        "id": collection.name(),
-        "title": collection.title(),
-        "description": collection.description(),
-        "itemType": "feature",
-        "attribution": catalog.attribution(class).unwrap_or_default(),
-        "cautions": catalog.cautions(class),
-        "sources": sources.collect::<Vec<_>>(),
-        "extent": {"spatial": {"bbox": [bbox(catalog, &[class])], "crs": Projection::default().uri()}},
-        "crs": Projection::uris().collect::<Vec<_>>(),
-        "storageCrs": Projection::default().uri(),
-        "links": links,
-    })
+    sources.collect()
 }

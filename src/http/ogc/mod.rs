@@ -3,6 +3,7 @@
 //! Clients append their query to every URL that they ask for, so these routes ignore parameters.
 
 pub mod collections;
+mod dataset;
 pub mod html;
 mod landing;
 pub mod schema;
@@ -16,6 +17,7 @@ use serde_json::Value as Json;
 
 use super::App;
 use super::reply::{JSON, link};
+pub use dataset::Dataset;
 
 /// The start of the names of OGC's link relations.
 const REL: &str = "http://www.opengis.net/def/rel/ogc/1.0";

@@ -5,10 +5,10 @@ use axum::http::HeaderMap;
 use axum::response::Response;
 use serde_json::{Map, Value as Json, json};
 
-use super::{REL, collections, own_links, schema};
+use super::{Dataset, REL, own_links, schema};
 use crate::http::reply::{self, JSON, link};
-use crate::http::{Base, Problem, Shared, request, tiles};
-use crate::model::{Collection, Params};
+use crate::http::{Base, Problem, Shared, standards, tiles};
+use crate::model::Params;
 use crate::tiles::{Address, DEEPEST_ZOOM, MAX_ZOOM};
 
 const GRID: &str = "WebMercatorQuad";
@@ -19,16 +19,21 @@ fn grid_url(base: &Base) -> String {
     format!("{base}/api/tileMatrixSets/{GRID}")
 }
 
+/// A private collection has no tiles.
+fn public(name: &str) -> Result<Dataset, Problem> {
+    Dataset::parse(name).map_err(Problem::not_found)
+}
+
 /// What a list says of a tileset.
-fn summary(base: &Base, collection: Collection) -> Json {
-    let mut links = own_links(&format!("{}/tiles/{GRID}", base.collection(collection)));
+fn summary(base: &Base, collection: Dataset) -> Json {
+    let mut links = own_links(&format!("{}/tiles/{GRID}", base.collection(collection.name())));
     links.push(link(&format!("{REL}/tiling-scheme"), JSON, &grid_url(base)));
     json!({"title": collection.title(), "dataType": "vector", "crs": CRS, "tileMatrixSetURI": GRID_URI, "links": links})
 }
 
 pub async fn list(base: Base, Path(name): Path<String>) -> Result<Response, Problem> {
-    let collection = request::collection(&name)?;
-    let links = own_links(&format!("{}/tiles", base.collection(collection)));
+    let collection = public(&name)?;
+    let links = own_links(&format!("{}/tiles", base.collection(collection.name())));
     reply::json(JSON, &json!({"links": links, "tilesets": [summary(&base, collection)]}))
 }
 
@@ -38,10 +43,10 @@ pub async fn tileset(
     Path(name): Path<String>,
     mut params: Params,
 ) -> Result<Response, Problem> {
-    let collection = request::collection(&name)?;
-    let layers = tiles::take_layers(&mut params, &[collection])?;
+    let collection = public(&name)?;
+    let properties = take_properties(&mut params, collection)?;
     let catalog = app.service.catalog();
-    let [west, south, east, north] = collections::bbox(&catalog, &[collection.class()]);
+    let [west, south, east, north] = collection.bbox(&catalog);
     let limits = (0..=DEEPEST_ZOOM).map(|z| {
         let (columns, rows) = Address::span(geo::Rect::new((west, south), (east, north)), z);
         json!({
@@ -50,12 +55,9 @@ pub async fn tileset(
             "minTileCol": columns.start(), "maxTileCol": columns.end(),
         })
     });
-    let properties: Map<_, _> = (layers.iter().flat_map(|layer| &layer.properties))
-        .map(|&property| (property.name().to_owned(), schema::of_property(property)))
-        .collect();
 
     let mut body = summary(&base, collection);
-    body["attribution"] = json!(catalog.attribution(collection.class()).unwrap_or_default());
+    body["attribution"] = json!(collection.credit(&catalog).attribution.unwrap_or_default());
     body["boundingBox"] = json!({"lowerLeft": [west, south], "upperRight": [east, north], "crs": crate::export::Projection::default().uri()});
     body["tileMatrixSetLimits"] = limits.collect();
     body["layers"] = json!([{
@@ -65,15 +67,33 @@ pub async fn tileset(
     }]);
     let template = format!(
         "{}/tiles/{GRID}/{{tileMatrix}}/{{tileRow}}/{{tileCol}}",
-        base.collection(collection)
+        base.collection(collection.name())
     );
     let filter = params.encode(|name| params.knows(name));
     let mut item = link("item", tiles::MEDIA_TYPE, &reply::with_query(&template, &[&filter]));
     item["templated"] = json!(true);
     if let Some(links) = body["links"].as_array_mut() {
-        links.extend([item, link(&format!("{REL}/geodata"), JSON, &base.collection(collection))]);
+        links.extend([
+            item,
+            link(&format!("{REL}/geodata"), JSON, &base.collection(collection.name())),
+        ]);
     }
     reply::json(JSON, &body)
+}
+
+/// Takes the parameters of a tile, and gives the schema of each property that it would carry.
+fn take_properties(params: &mut Params, collection: Dataset) -> Result<Map<String, Json>, Problem> {
+    Ok(match collection {
+        Dataset::Typed(collection) => {
+            let layers = tiles::take_layers(params, &[collection])?;
+            let properties = layers.iter().flat_map(|layer| &layer.properties);
+            properties.map(|&it| (it.name().to_owned(), schema::of_property(it))).collect()
+        }
+        Dataset::Further(form) => {
+            let columns = standards::tiles::take_layer(params, form)?.1.into_iter();
+            columns.map(|it| (it.name().to_owned(), schema::of_column(form, it))).collect()
+        }
+    })
 }
 
 pub async fn tile(
@@ -82,7 +102,13 @@ pub async fn tile(
     headers: HeaderMap,
     params: Params,
 ) -> Result<Response, Problem> {
-    tiles::respond(&app, &name, tiles::address(&z, &x, &y)?, &headers, params)
+    let address = tiles::address(&z, &x, &y)?;
+    match Dataset::parse(&name) {
+        Ok(Dataset::Further(form)) => {
+            standards::tiles::respond(&app, form, address, &headers, params).await
+        }
+        _ => tiles::respond(&app, &name, address, &headers, params),
+    }
 }
 
 pub async fn grids(base: Base) -> Result<Response, Problem> {

@@ -3,7 +3,7 @@
 mod operations;
 mod parameters;
 mod schemas;
-pub mod standards;
+mod standards;
 
 use axum::response::Response;
 use serde_json::{Value as Json, json};

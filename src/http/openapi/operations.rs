@@ -12,7 +12,7 @@ const FACILITY_FILTER: &str =
     "hazard kind status usable crowding large_vehicle min_capacity min_vacancy status_after";
 const ROAD_FILTER: &str = "passage damage active blocks";
 const FIGURES: &str = "weight height width length emergency";
-const ANY_FILTER: &str = "bbox bbox-crs area q datetime at filter filter-lang filter-crs";
+pub const ANY_FILTER: &str = "bbox bbox-crs area q datetime at filter filter-lang filter-crs";
 const FILTER: [&str; 4] = [FACILITY_FILTER, ROAD_FILTER, FIGURES, ANY_FILTER];
 const TRIP: [&str; 2] = ["from vehicle mobility cleared", FIGURES];
 
@@ -184,7 +184,7 @@ fn features() -> Vec<Operation> {
             "A page of features, or all of them as a file",
         )
         .takes(&FILTER)
-        .takes(&["properties sortby crs limit after offset format"])
+        .takes(&["disaster properties sortby crs limit after offset format"])
         .shows(GEOJSON, "featureCollection")
         .gives_files(files),
         operation(
@@ -268,14 +268,6 @@ fn tile_routes() -> Vec<Operation> {
             "A vector tile of the road network",
         )
         .gives_files([tiles::MEDIA_TYPE]),
-        operation(
-            "/tiles/evacuation_orders/{z}/{x}/{y}.mvt",
-            "getOrderTile",
-            "The orders in force",
-        )
-        .gives_files([tiles::MEDIA_TYPE]),
-        operation("/tiles/evacuation_orders.json", "getOrderTileJson", "TileJSON of the orders")
-            .gives(JSON, "document"),
         operation("/tiles/roads.json", "getRoadTileJson", "TileJSON of the road network")
             .gives(JSON, "document"),
         operation("/styles/{style}.json", "getStyle", "A MapLibre style that keeps the filter")
@@ -330,6 +322,6 @@ fn questions() -> Vec<Operation> {
         operation("/api/search", "search", "What matches `q`, best first")
             .takes(&["lon lat collections few"])
             .takes(&FILTER)
-            .gives(GEOJSON, "featureCollection"),
+            .gives(GEOJSON, "records"),
     ]
 }

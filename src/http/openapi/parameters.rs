@@ -3,6 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::export::{Format, Projection};
+use crate::http::ogc::Dataset;
 use crate::http::{find, items, request};
 use crate::model::{
     Code, Collection, Crowding, Damage, Hazard, Kind, LargeVehicle, Passage, Status, Usable,
@@ -62,13 +63,17 @@ fn collection() -> Json {
     one_of(Collection::ALL.map(Collection::name))
 }
 
+fn any_collection() -> Json {
+    one_of(Dataset::public().map(Dataset::name))
+}
+
 fn vehicle() -> Json {
     one_of(Vehicle::presets().map(|(vehicle, _)| vehicle.preset))
 }
 
 fn in_path() -> Vec<Entry> {
     vec![
-        ("collectionId", collection(), "A collection"),
+        ("collectionId", any_collection(), "A collection"),
         (
             "layers",
             json!({"type": "array", "minItems": 1, "items": collection()}),
@@ -164,8 +169,9 @@ fn filters() -> Vec<Entry> {
         (
             "datetime",
             typed("string"),
-            "An instant or `FROM/TO`: tests a restriction's period, else `reported_at`",
+            "An instant or `FROM/TO`: tests the period of a restriction or an order, else `reported_at`",
         ),
+        ("disaster", typed("string"), "The ID or the name of a disaster"),
         ("at", typed("string"), "Shows the state by the reports dated up to this time"),
         ("filter", typed("string"), "A CQL2 expression"),
         (
@@ -214,7 +220,7 @@ fn in_query() -> Vec<Entry> {
         ("collection", collection(), "The collection to look in, if not `facilities`"),
         (
             "collections=collection",
-            list_of(&collection()),
+            list_of(&any_collection()),
             "The collections to look in, if not all",
         ),
     ]

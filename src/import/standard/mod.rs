@@ -1,17 +1,21 @@
 //! Reads the records of the standards from JSON, from tables and from alerts.
 
 mod alerts;
+mod feature;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
 use super::formats::{self, File};
 use super::table::Table;
 use super::{Error, Hints, Origin};
-use crate::model::form::{FORMS, Fault, Form, Standard, Values, each_of};
+use crate::model::Filing;
+use crate::model::form::{FORMS, Fault, Flaw, Form, Standard, Values, each_of};
 
 pub use super::cells::passage::read as read_passage;
+pub use feature::{Frame, split as split_feature};
 
 /// How far into a table its header is looked for.
 const LAST_HEADER_ROW: usize = 5;
@@ -33,12 +37,20 @@ pub struct Received {
     pub faults: Vec<Fault>,
     /// It came as CAP or L-Alert, which APPLIC's lengths and mandatory items do not bind.
     pub is_alert: bool,
+    pub frame: Frame,
+    /// The version that it is an edit of.
+    pub replaces: Option<Arc<Filing>>,
 }
 
 impl Received {
     fn new(form: &'static Form, origin: Origin, record: &Map<String, Json>) -> Self {
-        let (values, faults) = form.read(record);
-        Self { form, origin, values, faults, is_alert: false }
+        let ((values, faults), frame) = match feature::split(form, record) {
+            Ok((items, frame)) => (form.read(&items), frame),
+            Err(bad) => {
+                ((Values::new(), vec![Flaw::Invalid.of(&bad.name, bad.reason)]), Frame::default())
+            }
+        };
+        Self { form, origin, values, faults, is_alert: false, frame, replaces: None }
     }
 }
 
@@ -71,6 +83,7 @@ fn is_document(file: &File, hints: &Hints) -> bool {
                 has("ic:名称") || FORMS.iter().map(|form| form.title).chain(TELLING).any(has);
             may_be && read(file, hints, None).is_ok()
         }
+        Some('{') => has("record_type") && read(file, hints, None).is_ok(),
         _ => false,
     }
 }
@@ -157,6 +170,9 @@ fn read_json(
             titled.try_for_each(|(form, records)| read_json(records, Some(form), all))?;
         } else if let Some(records) = record.get("@graph") {
             read_json(records, given, all)?;
+        } else if let Some(features) = record.get("features") {
+            let named = record.get("record_type").and_then(Json::as_str).and_then(Form::named);
+            read_json(features, named.or(given), all)?;
         } else {
             let form = given.or_else(|| recognise(&record.keys().cloned().collect::<Vec<_>>()));
             let form = form.ok_or_else(|| {

@@ -18,7 +18,8 @@ const COMPARISONS: [(&str, &[Ordering]); 6] = [
     (">=", &[Greater, Equal]),
 ];
 
-type Lookup<P> = Result<(P, Type), String>;
+/// A property and its type, or why there is none of that name.
+pub type Lookup<P> = Result<(P, Type), String>;
 
 pub struct Schema<'a, P> {
     /// The property with a name, and its type.

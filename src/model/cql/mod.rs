@@ -14,7 +14,7 @@ use std::cmp::Ordering;
 use geo::{Geometry, Rect};
 use serde_json::Value as Json;
 
-pub use compile::Schema;
+pub use compile::{Lookup, Schema};
 pub use scalar::Scalar;
 
 const LONGEST: usize = 8 << 10;

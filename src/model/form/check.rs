@@ -146,6 +146,41 @@ impl Form {
         }
     }
 
+    /// Takes out of `values` what a merge `patch` replaces: each item that it names, and the whole
+    /// of a group that it gives as a list or as null.
+    pub fn clear(&self, values: &mut Values, patch: &Map<String, Json>) {
+        for (name, value) in patch {
+            self.clear_in(None, "", name, value, values);
+        }
+    }
+
+    fn clear_in(
+        &self,
+        group: Option<&Item>,
+        start: &str,
+        name: &str,
+        new: &Json,
+        values: &mut Values,
+    ) {
+        let Some((item, number, rest)) = self.step(group, name) else { return };
+        let whole = format!("{start}{}", item.key());
+        let is_list = item.kind == "group" && item.repeats;
+        let one = if is_list { format!("{whole}[{number}]") } else { whole.clone() };
+        let is_about_one = !is_list || name.ends_with(']');
+        match (rest, new) {
+            (Some(rest), _) => self.clear_in(Some(item), &format!("{one}."), rest, new, values),
+            (None, Json::Object(members)) if item.kind == "group" && is_about_one => {
+                for (name, value) in members {
+                    self.clear_in(Some(item), &format!("{one}."), name, value, values);
+                }
+            }
+            _ => values.retain(|key, _| {
+                let rest = key.strip_prefix(if is_about_one { &one } else { &whole });
+                !rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+            }),
+        }
+    }
+
     /// What is missing from a record, and what in it contradicts the rest.
     pub fn review(&self, values: &Values) -> Vec<Fault> {
         let mut faults = Vec::new();

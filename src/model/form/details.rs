@@ -7,7 +7,7 @@ use crate::model::{BadParam, Collection};
 impl Form {
     /// The collection of a form that has a typed class.
     pub fn collection(&self) -> Option<Collection> {
-        self.name.parse().ok()
+        Collection::ALL.into_iter().find(|collection| collection.name() == self.name)
     }
 
     /// What the keys of its items start with among `details`.

@@ -11,6 +11,7 @@ use std::sync::LazyLock;
 
 use serde_json::{Map, Value as Json};
 
+use super::Property;
 use crate::japanese::{data_lines, narrow};
 pub use check::{Fault, Flaw, outside_jis};
 pub use details::{check_details, is_public_detail};
@@ -52,6 +53,8 @@ pub struct Item {
     names: &'static str,
     /// Its key, after those of the groups that it is in.
     pub path: &'static str,
+    /// The path of the group that it is directly in.
+    group: Option<&'static str>,
     /// Its name, after those of the groups that it is in.
     pub title: String,
     /// `group`, `text`, `count`, `amount`, `decimal`, `time`, `date`, or `set` for one of APPLIC's
@@ -115,6 +118,7 @@ fn declare(forms: &mut Vec<Form>, standard: Standard, table: &'static str) {
                 name,
                 names,
                 path,
+                group: path.rsplit_once('.').map(|(group, _)| group),
                 bounds: ends.map(|(item, end)| format!("{item}_{end}")).collect(),
                 title,
                 kind,
@@ -166,12 +170,29 @@ pub fn instances(values: &Values, group: &str) -> Vec<String> {
 }
 
 impl Form {
+    /// What hinan adds to the items of a record when it gives it as a feature.
+    pub const DERIVED: [Property; 5] = [
+        Property::Id,
+        Property::Name,
+        Property::MunicipalityCode,
+        Property::Precision,
+        Property::Active,
+    ];
+
+    /// The public ones that have no typed class.
+    pub fn further() -> impl Iterator<Item = &'static Self> {
+        FORMS.iter().filter(|form| form.collection().is_none() && !form.is_private)
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
         FORMS.iter().find(|form| form.name == name || form.title == name)
     }
 
     /// The item that a key of [`Values`] belongs to.
     pub fn item(&self, key: &str) -> Option<&Item> {
+        if !key.contains('[') {
+            return self.items.iter().find(|item| item.path == key);
+        }
         let path = || key.split('.').map(|step| step.split('[').next().unwrap_or(step));
         self.items.iter().find(|item| item.path.split('.').eq(path()))
     }
@@ -179,12 +200,41 @@ impl Form {
     /// The items directly in `group`, or in the record itself.
     pub fn members(&self, group: Option<&Item>) -> impl Iterator<Item = &Item> {
         let path = group.map(|group| group.path);
-        self.items.iter().filter(move |item| item.path.rsplit_once('.').map(|it| it.0) == path)
+        self.items.iter().filter(move |item| item.group == path)
+    }
+
+    /// The group around `item` that repeats, if there is one.
+    pub fn list_around(&self, item: &Item) -> Option<&Item> {
+        let group = self.item(item.group?)?;
+        if group.repeats { Some(group) } else { self.list_around(group) }
+    }
+
+    /// The key of `item`, in the instance with this `number` of a group that repeats around it.
+    pub fn key_of(&self, item: &Item, number: usize) -> String {
+        match self.list_around(item) {
+            Some(list) => item.path.replacen(list.path, &format!("{}[{number}]", list.path), 1),
+            None => item.path.to_owned(),
+        }
+    }
+
+    /// Whether every reader of the records is given `item`, so that a filter may test it.
+    pub fn may_test(&self, item: &Item) -> bool {
+        self.is_private || !item.is("private")
+    }
+
+    /// The item by which a record is called.
+    pub fn heading(&self) -> Option<&Item> {
+        self.item("name").or_else(|| self.items.iter().find(|item| item.is("heading")))
+    }
+
+    /// The item that has `role`.
+    pub fn player(&self, role: &str) -> Option<&Item> {
+        self.items.iter().find(|item| item.role == role)
     }
 
     /// The text of the item that has `role`.
     pub fn played(&self, role: &str, values: &Values) -> Option<String> {
-        values.get(self.items.iter().find(|item| item.role == role)?.path).map(text_of)
+        values.get(self.player(role)?.path).map(text_of)
     }
 
     /// The codes of the choices that were made for `key`; a value of an open list as it is.
@@ -204,6 +254,13 @@ impl Form {
         self.nest_in(None, "", values, name)
     }
 
+    /// Each instance of a `group` that repeats, as a tree under the English keys.
+    pub fn list(&self, group: &Item, values: &Values) -> Option<Vec<Json>> {
+        let nested = |start: &String| self.nest_in(Some(group), start, values, Item::key).into();
+        let all: Vec<_> = instances(values, group.path).iter().map(nested).collect();
+        Some(all).filter(|all| !all.is_empty())
+    }
+
     fn nest_in(
         &self,
         group: Option<&Item>,
@@ -213,14 +270,14 @@ impl Form {
     ) -> Map<String, Json> {
         let members = self.members(group).filter_map(|item| {
             let key = format!("{start}{}", item.key());
+            if item.kind != "group" {
+                return Some((name(item).to_owned(), values.get(&key)?.clone()));
+            }
             let mut nested = (instances(values, &key).into_iter())
                 .map(|start| Json::Object(self.nest_in(Some(item), &start, values, name)))
                 .peekable();
-            let value = match nested.peek() {
-                None => values.get(&key)?.clone(),
-                Some(_) if item.repeats => nested.collect(),
-                Some(_) => nested.next()?,
-            };
+            nested.peek()?;
+            let value = if item.repeats { nested.collect() } else { nested.next()? };
             Some((name(item).to_owned(), value))
         });
         members.collect()
@@ -237,8 +294,14 @@ impl Item {
         self.flags.contains(&flag)
     }
 
+    /// The label of a code, or any other `text` as it is.
+    pub fn label<'t>(&self, text: &'t str) -> &'t str {
+        self.choice(text).map_or(text, |choice| choice.label)
+    }
+
     /// The choice that `text` is the code or the label of. A spreadsheet makes 1 of 01.
     pub fn choice(&self, text: &str) -> Option<&Choice> {
+        self.choices.first()?;
         let (text, number) = (narrow(text), narrow(text).parse::<u8>().ok());
         self.choices.iter().find(|choice| {
             choice.code == text

@@ -1,7 +1,8 @@
 //! Whose record this is, which one it is, and where it lies.
 
-use geo::Coord;
+use geo::{Coord, Geometry};
 
+use super::placing;
 use crate::catalog::Catalog;
 use crate::import::standard::Received;
 use crate::japanese::area::Area;
@@ -14,12 +15,23 @@ pub struct Identity {
     /// Whether the record brought its id.
     pub is_given: bool,
     pub area: Option<Area>,
+    /// The point of the feature that it came as.
+    placed: Option<(Coord, Precision)>,
 }
 
 impl Identity {
     /// Also notes the faults that it meets. `usual` is the area of a record that names none.
     pub fn of(received: &mut Received, usual: Option<Area>) -> Self {
-        let Received { form, values, faults, is_alert, .. } = received;
+        placing::absorb_shape(received);
+        let Received { form, values, faults, is_alert, frame, .. } = received;
+        let item = form.player("id");
+        if let Some((item, id)) = item.zip(frame.id.as_ref()).filter(|_| !form.is_private) {
+            values.entry(item.path).or_insert(id.as_str().into());
+        }
+        let placed = match frame.shape {
+            Some(Geometry::Point(at)) => Some((at.0, frame.precision.unwrap_or(Precision::Exact))),
+            _ => None,
+        };
         if form.standard == Standard::Imi {
             typed::write_out_address(values);
         }
@@ -31,13 +43,17 @@ impl Identity {
             let why = "not five digits of municipality and five or more digits";
             faults.push(Flaw::Irregular.of("災害識別情報", why));
         }
-        let (given, area) = (form.played("id", values), area(form, values, usual));
+        let (given, area) = (form.played("id", values), area(form, values, frame.area.or(usual)));
         let code = area.map(|area| area.to_string()).unwrap_or_default();
         let is_usable = |id: &str| match form.standard {
             Standard::Applic => area_of_id(id, form.letter).is_some(),
-            _ => id.len() <= 128 && id.chars().all(|c| c.is_alphanumeric() || "-_:".contains(c)),
+            _ => is_plain(id),
         };
-        let item = form.items.iter().find(|item| item.role == "id");
+        // A public type that has no item for an ID goes by its feature's.
+        let own = frame.id.clone().filter(|id| item.is_none() && !form.is_private && is_plain(id));
+        if let Some(id) = own {
+            return Self { id, is_given: true, area, placed };
+        }
         if let Some(id) = given.clone().filter(|id| is_usable(id)) {
             // A municipality's own numbering of its facilities means nothing outside it.
             let is_local =
@@ -46,6 +62,7 @@ impl Identity {
                 id: if is_local { format!("{code}-{id}") } else { id },
                 is_given: true,
                 area,
+                placed,
             };
         }
         if let Some(item) = item.filter(|_| given.is_some() && !*is_alert) {
@@ -76,7 +93,7 @@ impl Identity {
             Some(_) if form.standard == Standard::Applic => id_by_scheme(form, area, &seed),
             _ => derive_id("x", &[form.name, &code, &seed]).to_string(),
         };
-        Self { id, is_given: false, area }
+        Self { id, is_given: false, area, placed }
     }
 
     /// The position that the record gives, or else that of the place that it names.
@@ -89,9 +106,15 @@ impl Identity {
         if let Some(Ok(position)) = standards::position(form, values) {
             return Some((position, Precision::Exact));
         }
-        let found = catalog.gazetteer().place(&whereabouts(form, values)?, self.area).ok()?;
-        Some((found.position, found.precision))
+        self.placed.or_else(|| {
+            let found = catalog.gazetteer().place(&whereabouts(form, values)?, self.area).ok()?;
+            Some((found.position, found.precision))
+        })
     }
+}
+
+fn is_plain(id: &str) -> bool {
+    (1..=128).contains(&id.len()) && id.chars().all(|c| c.is_alphanumeric() || "-_:".contains(c))
 }
 
 fn whereabouts(form: &Form, values: &Values) -> Option<String> {

@@ -3,8 +3,11 @@
 //! One of a typed class becomes a listing and a report. A private one goes to the store's private
 //! table, and any other to the log as it is.
 
+mod care;
+mod edit;
 mod identity;
-mod search;
+mod placing;
+mod read;
 mod typed;
 
 use std::sync::{Arc, MutexGuard, PoisonError};
@@ -17,18 +20,20 @@ use crate::import::standard::Received;
 use crate::japanese::area::Area;
 use crate::model::form::{Flaw, Form, Standard};
 use crate::model::{BadParam, Change, Code, Filing, Time, derive_id};
-use crate::standards::{care, orders};
+use crate::standards::{self, orders};
 use crate::store::{self, Role, Store, Token};
+pub use edit::Edit;
 use identity::Identity;
-pub use search::Search;
 
 /// The private collections whose records are about people.
 const OF_PEOPLE: [&str; 2] = ["evacuees", "damage_details"];
 
 #[derive(Default)]
 pub struct Sender<'s> {
-    /// With a token, a value that cannot be used refuses everything, since it can be sent again.
     pub token: Option<&'s Token>,
+    /// In a request, a value that cannot be used refuses everything, since it can be sent again.
+    /// In a file it is a finding.
+    pub is_request: bool,
     /// The area of records that name none.
     pub area: Option<Area>,
     pub source: Option<String>,
@@ -67,7 +72,7 @@ impl Filed {
         let mut is_refused = false;
         for fault in &received.faults {
             let is_grave = fault.flaw == Flaw::Invalid || (is_care && fault.flaw == Flaw::Missing);
-            if is_grave && sender.token.is_some() {
+            if is_grave && sender.is_request {
                 let why = format!("{} (record {})", fault.message, received.origin.row);
                 return Err(BadParam::new(&fault.item, why).into());
             }
@@ -86,21 +91,31 @@ impl Filed {
     }
 }
 
-fn filing(catalog: &Catalog, received: Received, identity: &Identity) -> Filing {
+fn filing(catalog: &Catalog, received: Received, identity: &Identity, sender: &Sender) -> Filing {
     let form = received.form;
     let placed = identity.position(catalog, form, &received.values);
     let dated = form.played("reported_at", &received.values).and_then(|time| time.parse().ok());
+    // An edit takes the place of the version that it was made from, whatever time it gives.
+    let dated = dated.unwrap_or_else(Time::now);
+    let dated = received.replaces.map_or(dated, |replaced| replaced.dated.max(dated));
     let (public, private) = form.sort(received.values);
     Filing {
         collection: form.name.to_owned(),
         id: identity.id.clone(),
         area: identity.area.map(|area| area.to_string()),
-        dated: dated.unwrap_or_else(Time::now),
+        dated,
         position: placed.map(|(at, _)| at.into()),
         precision: placed.map(|(_, precision)| precision.code().to_owned()),
+        attribution: sender.attribution.clone(),
         public,
         private,
     }
+}
+
+/// Refuses an edit of a version that is no longer the `latest`.
+fn check_fresh(received: &Received, latest: Option<&Filing>) -> Result<(), Rejection> {
+    let is_fresh = received.replaces.as_deref().is_none_or(|replaced| Some(replaced) == latest);
+    if is_fresh { Ok(()) } else { Err(Rejection::Stale) }
 }
 
 /// The private records to keep, each under its key.
@@ -115,8 +130,18 @@ fn plan_private(
         let form = received.form;
         let mut identity = Identity::of(&mut received, sender.area);
         let key = identity.id.clone();
-        let stored = store.map(|store| store.private_record(form.name, &key)).transpose()?;
-        let earlier = kept.get(&key).cloned().or(stored.flatten());
+        let stored = |key: &str| store.map_or(Ok(None), |it| it.private_record(form.name, key));
+        let is_edit = received.replaces.is_some();
+        let named = received.frame.id.as_deref().filter(|_| is_edit || !identity.is_given);
+        let (by_id, by_key) = (named.map_or(Ok(None), stored)?, stored(&key)?);
+        check_fresh(&received, by_id.as_ref())?;
+        if let Some((one, other)) = by_id.as_ref().zip(by_key.as_ref())
+            && one.id != other.id
+        {
+            sender.reaches(form, other.area())?;
+            return Err(Rejection::Conflict(format!("{} has the same key items", other.id)).into());
+        }
+        let earlier = kept.get(&key).cloned().or(by_id).or(by_key);
         if let Some(earlier) = &earlier {
             sender.reaches(form, earlier.area())?;
             identity.id.clone_from(&earlier.id);
@@ -129,12 +154,16 @@ fn plan_private(
         sender.reaches(form, identity.area)?;
         let is_care = form.standard == Standard::Care;
         received.faults.extend(if is_care {
-            care::complete(form, &mut received.values, earlier.as_ref())
+            standards::care::complete(
+                form,
+                &mut received.values,
+                earlier.as_ref().filter(|_| !is_edit),
+            )
         } else {
             form.review(&received.values)
         });
         if filed.admits(&received, sender)? {
-            let filing = filing(catalog, received, &identity);
+            let filing = filing(catalog, received, &identity, sender);
             filed.count(&filing.id, filing.position.is_some());
             let time = |it: &Filing| form.played("reported_at", &it.private).map(|_| it.dated);
             if earlier.as_ref().and_then(time).is_none_or(|earlier| earlier <= filing.dated) {
@@ -156,7 +185,13 @@ fn plan_public(
     let (mut changes, mut listings) = (Vec::new(), typed::Listings::new(catalog, sender));
     for mut received in all {
         let form = received.form;
-        let identity = Identity::of(&mut received, sender.area);
+        let mut identity = Identity::of(&mut received, sender.area);
+        let is_edit = received.replaces.is_some();
+        let is_known = |id: &&String| !catalog.filings.versions(form.name, id).is_empty();
+        let named = received.frame.id.as_ref().filter(|_| is_edit || !identity.is_given);
+        if let Some(id) = named.filter(is_known) {
+            identity.id.clone_from(id);
+        }
         if !received.is_alert {
             received.faults.extend(form.review(&received.values));
         }
@@ -171,16 +206,21 @@ fn plan_public(
             continue;
         }
         let versions = catalog.filings.versions(form.name, &identity.id);
+        check_fresh(&received, versions.last().map(|latest| &**latest))?;
         sender.reaches(form, identity.area)?;
         versions.last().map_or(Ok(()), |latest| sender.reaches(form, latest.area()))?;
-        let is_dated = form.played("reported_at", &received.values).is_some();
-        if let Some(item) = form.items.iter().find(|item| item.role == "id") {
+        let is_dated = form.played("reported_at", &received.values).is_some() && !is_edit;
+        if let Some(item) = form.player("id") {
             received.values.entry(item.path).or_insert(identity.id.as_str().into());
         }
-        let filing = filing(catalog, received, &identity);
+        let filing = filing(catalog, received, &identity, sender);
         filed.count(&filing.id, filing.position.is_some());
         let mut rivals = versions.iter().rev().take(if is_dated { usize::MAX } else { 1 });
-        if !rivals.any(|it| (&it.public, &it.private) == (&filing.public, &filing.private)) {
+        let is_moved =
+            |it: &Filing| is_edit && (it.position, &it.area) != (filing.position, &filing.area);
+        if !rivals.any(|it| {
+            (&it.public, &it.private) == (&filing.public, &filing.private) && !is_moved(it)
+        }) {
             changes.push(Change::File(Arc::new(filing)));
         }
     }
@@ -204,9 +244,17 @@ fn divide(all: Vec<Received>, sender: &Sender) -> (Vec<Received>, Vec<Received>,
 
 /// What would come of `all` in an empty store.
 pub fn rehearse(all: Vec<Received>, sender: &Sender) -> Result<Filed, Error> {
-    let ((private, public, mut filed), catalog) = (divide(all, sender), Catalog::default());
-    plan_private((&catalog, None), private, sender, &mut filed)?;
-    plan_public(&catalog, public, sender, &mut filed)?;
+    rehearse_in((&Catalog::default(), None), all, sender)
+}
+
+fn rehearse_in(
+    (catalog, store): (&Catalog, Option<&Store>),
+    all: Vec<Received>,
+    sender: &Sender,
+) -> Result<Filed, Error> {
+    let (private, public, mut filed) = divide(all, sender);
+    plan_private((catalog, store), private, sender, &mut filed)?;
+    plan_public(catalog, public, sender, &mut filed)?;
     Ok(filed)
 }
 
@@ -225,6 +273,11 @@ impl Service {
         })?;
         vault.keep_private(&kept)?;
         Ok(filed)
+    }
+
+    /// What would come of filing `all`.
+    pub fn try_filing(&self, all: Vec<Received>, sender: &Sender) -> Result<Filed, Error> {
+        rehearse_in((&self.catalog(), Some(&self.vault())), all, sender)
     }
 
     /// The private records of `form` in the area of a staff `token`.

@@ -1,6 +1,7 @@
 //! The three standards: every item goes in and comes out, and what is private stays so.
 
 mod care;
+mod further;
 mod orders;
 mod privacy;
 mod records;

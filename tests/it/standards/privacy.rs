@@ -76,6 +76,7 @@ fn a_marker_in_every_private_item_is_in_no_public_answer() {
             format!("{items}/{id}/reports"),
             format!("/tiles/{}/0/0/0.mvt", full.collection),
         ]);
+        paths.push(format!("/api/search?q=値&collection={}", full.collection));
         paths.push(format!("/tiles/{}/14/14422/6354.mvt", full.collection));
         for format in ["geojson", format] {
             let ran = folder.run(&["export", full.collection, "--format", format]);
@@ -161,4 +162,24 @@ fn the_retention_period_erases_by_itself_and_a_list_of_people_is_never_taken_for
     let server = folder.serve(&["--retention-days", "0"]);
     server.wait_until(|| server.log().contains("erased 1 record"));
     assert!(!store_has_marker(&folder));
+}
+
+#[test]
+fn each_read_of_private_items_through_the_ordinary_routes_is_recorded() {
+    const ITEM: &str = "/api/collections/shelters/items/17204I00001";
+    let folder = Folder::new();
+    let server = folder.serve_with_token();
+    let shelter = json!({"避難所識別情報": "17204I00001", "避難所名": "会館", "管理者": MARKER});
+    server.send("POST", "/api/collections/shelters/items?f=applic", &shelter).expect(201);
+    let history = format!("{ITEM}/reports");
+    let report =
+        format!("{history}/{}", server.json(&history)["reports"][0]["id"].as_str().unwrap());
+    let reads = || folder.run(&["reads"]).ok().matches("\tshelters\t17204I00001\n").count();
+    for (before, path) in [ITEM, &history, &report].into_iter().enumerate() {
+        assert!(!has_marker(&server.get(path).expect(200).body));
+        assert_eq!(reads(), before);
+        assert!(has_marker(&server.send("GET", path, &Value::Null).body));
+    }
+    assert!(has_marker(&server.send("PATCH", ITEM, &json!({"properties": {"capacity": 5}})).body));
+    assert_eq!(reads(), 4);
 }

@@ -187,7 +187,7 @@ fn records_are_found_by_disaster_and_by_any_time_and_are_placed_by_their_words()
             .as_array()
             .unwrap()
             .iter()
-            .map(|it| it["properties"]["activity"]["title"].clone())
+            .map(|it| it["properties"]["activity.title"].clone())
             .collect::<Value>();
         assert_eq!(titles, json!([title]), "{query}");
     }
@@ -247,4 +247,25 @@ fn the_summary_adds_up_by_area_at_any_time_with_the_days_change() {
     assert_eq!(figures(&summary["prefectures"][0]), json!([2, 170, 400, 1, 300]));
     assert_eq!(server.json("/api/summary?at=2024-01-02T12:00")["total"]["evacuees"], 100);
     assert_eq!(server.json("/api/summary?area=17205")["total"]["evacuees"], 40);
+}
+
+#[test]
+fn ordinary_features_are_found_by_disaster_and_by_the_standards_times() {
+    let server = Server::with_demo();
+    let shelter = |number: u32| {
+        json!({
+            "避難所識別情報": format!("17204I0000{number}"), "避難所名": format!("第{number}会館"),
+            "災害識別情報": format!("172040000{number}"), "開設日時": format!("2024-01-0{number} 17:00"),
+        })
+    };
+    post(&server, "shelters/items?f=applic", &json!([shelter(1), shelter(2)]));
+    for (collection, query, id) in [
+        ("shelters", "disaster=1720400002", "17204I00002"),
+        ("facilities", "opened_at_to=2024-01-01", "17204I00001"),
+        ("shelters", "開設日時_開始=2024-01-02&開設日時_終了=2024-01-02", "17204I00002"),
+    ] {
+        assert_eq!(server.ids(collection, query), [id], "{query}");
+        let table = server.get(&format!("/api/collections/{collection}/items?f=csv&{query}"));
+        assert_eq!(table.text().lines().count(), 2, "{query}");
+    }
 }
