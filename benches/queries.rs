@@ -6,30 +6,18 @@
 #[expect(dead_code, unused_imports, reason = "a benchmark needs only part of the harness")]
 #[path = "../tests/it/harness/mod.rs"]
 mod harness;
+#[expect(dead_code, reason = "no query here needs an id")]
+mod national;
 
 use std::time::{Duration, Instant};
 
-use harness::{Server, shared, tile};
+use harness::{Server, tile};
+use national::Sample;
 
 const REQUESTS: usize = 2000;
 
 /// What is timed, and the path that asks for it at a facility.
 type Work<'w> = (&'w str, &'w dyn Fn(&Sample) -> String);
-
-struct Sample {
-    lon: f64,
-    lat: f64,
-    name: String,
-}
-
-/// Facilities from all over the country, so that no two requests are alike.
-fn samples(server: &Server) -> Vec<Sample> {
-    let file = server.get("/api/collections/sites/items?f=csv&properties=name").body;
-    let mut reader = csv::Reader::from_reader(&file[..]);
-    let rows = reader.deserialize::<(String, String, f64, f64, String)>().flatten();
-    let all = rows.map(|(_, name, lon, lat, _)| Sample { lon, lat, name });
-    fastrand::Rng::with_seed(1).choose_multiple(all, REQUESTS)
-}
 
 /// The median and the 99th percentile.
 fn time(server: &Server, paths: impl Iterator<Item = String>) -> [Duration; 2] {
@@ -45,25 +33,16 @@ fn time(server: &Server, paths: impl Iterator<Item = String>) -> [Duration; 2] {
 }
 
 fn main() {
-    let lists = ["sites", "shelters"]
-        .map(|list| shared(&format!("data/shelters/gsi/national_{list}.csv.gz")));
+    let lists = national::lists();
     let server = Server::alone(&["--cache-mb", "0", &lists[0], &lists[1]]);
-    let samples = samples(&server);
+    let samples = national::samples(&server, REQUESTS);
     let tile = |z| {
         move |at: &Sample| tile::path("facilities", tile::at(z, at.lon, at.lat), "hazard=flood")
     };
     let nearest = |filter| {
         move |at: &Sample| format!("/api/nearest?lon={}&lat={}&{filter}", at.lon + 0.01, at.lat)
     };
-    let search = |length| {
-        move |at: &Sample| {
-            let typed: String = at.name.chars().take(length).collect();
-            format!(
-                "/api/search?q={}",
-                form_urlencoded::byte_serialize(typed.as_bytes()).collect::<String>()
-            )
-        }
-    };
+    let search = |length| move |at: &Sample| at.search(length);
     let works: [Work; 7] = [
         ("Tile at zoom 14, `hazard=flood`", &tile(14)),
         ("Tile at zoom 11, `hazard=flood`", &tile(11)),

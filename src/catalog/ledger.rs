@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::filings::Filings;
 use super::network::Network;
 use super::{Catalog, Loaded, inherit};
 use crate::japanese::area::Area;
@@ -55,6 +56,21 @@ impl Ledger {
         }
         self.catalog = Arc::new(next);
         touched
+    }
+
+    /// Puts every report and every version in place of the few that the present state rests on.
+    pub fn recall(&mut self, history: Vec<Change>) {
+        let next = Catalog { filings: Filings::default(), ..Catalog::clone(&self.catalog) };
+        let mut draft = Draft { next, dormant: &mut self.dormant, open: HashMap::default() };
+        for change in &history {
+            if let Change::Report(report) = change {
+                draft.dossier(&report.subject).reports.clear();
+            }
+        }
+        for change in history {
+            draft.enter(change);
+        }
+        self.catalog = Arc::new(draft.settle().0);
     }
 }
 
@@ -151,7 +167,7 @@ impl Draft<'_> {
             live.into_par_iter().map(|(id, dossier)| (id, Record::new(dossier, None))).collect();
         for (id, dossier) in gone {
             changes.push((id.clone(), None));
-            if dossier.deleted || dossier.edit.is_some() || !dossier.reports.is_empty() {
+            if dossier.deleted || dossier.edit.is_some() || dossier.has_history() {
                 self.dormant.insert(id, dossier);
             }
         }

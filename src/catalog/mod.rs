@@ -74,6 +74,10 @@ impl Catalog {
         self.layer(class).records()
     }
 
+    pub fn count(&self, class: Class) -> usize {
+        self.records(class).count()
+    }
+
     /// The records of `class` that have the name with this [hash](Record::hash_name) and lie
     /// within `radius_m` of `position`, each with its distance.
     pub fn namesakes_near(

@@ -56,9 +56,8 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
 /// The file that `-o` names; `None` for standard output.
 pub fn output<'p>(db: &Db, named: Option<&'p Path>) -> Result<Option<&'p Path>, Failure> {
     let output = named.filter(|path| *path != Path::new("-"));
-    if output.is_some_and(|path| {
-        path.canonicalize().is_ok_and(|path| db.path().canonicalize().is_ok_and(|db| db == path))
-    }) {
+    let store = db.location()?.file().and_then(|path| path.canonicalize().ok());
+    if store.is_some() && store == output.and_then(|path| path.canonicalize().ok()) {
         return Err(wrong_usage("-o names the store itself"));
     }
     Ok(output)

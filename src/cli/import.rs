@@ -8,8 +8,7 @@ use super::input::Reading;
 use super::summary::Telling;
 use super::{Db, Failure, standards};
 use crate::catalog::Catalog;
-use crate::import::formats::File;
-use crate::import::{self, List};
+use crate::import::{Contents, Hints};
 use crate::service::{Service, load};
 
 #[derive(clap::Args)]
@@ -57,22 +56,27 @@ impl<'d> OnDemand<'d> {
     pub fn service(&mut self) -> Result<&Service, Failure> {
         Ok(match &mut self.opened {
             Some(service) => service,
-            unopened => unopened.insert(Service::open(&self.db.location(), 0)?),
+            unopened => unopened.insert(Service::open(&self.db.location()?, 0)?),
         })
     }
 }
 
-/// The list in `file`, unless it holds records of a standard.
-fn ordinary(file: &File, reading: &Reading) -> Result<Option<List>, import::Error> {
-    match import::read(file, &reading.hints()) {
-        Err(import::Error::Standard) => Ok(None),
-        other => other.map(Some),
+/// Stores what a file held.
+fn store(
+    service: &Service,
+    contents: Contents,
+    hints: &Hints,
+    options: &load::Options,
+) -> Result<load::Summary, Failure> {
+    match contents {
+        Contents::List(list) => Ok(service.load(*list, options)?),
+        Contents::Records(all) => standards::import(Some(service), all, hints, options),
     }
 }
 
 pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     let Files { names, strict, json, reading } = &args.files;
-    let mut store = OnDemand::new(db);
+    let (mut on_demand, hints) = (OnDemand::new(db), reading.hints());
     Telling { json: *json, in_full: false }.each(
         &reading.inputs(names)?,
         |input, file, progress| {
@@ -82,31 +86,25 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
                 force: args.force,
                 strict: *strict,
             };
-            let Some(list) = ordinary(&file, reading)? else {
-                return standards::import(
-                    Some(store.service()?),
-                    &file,
-                    &reading.hints(),
-                    &options,
-                );
-            };
+            let contents = Contents::read(&file, &hints)?;
             drop(file);
             progress.step(2, "storing");
-            Ok(store.service()?.load(list, &options)?)
+            store(on_demand.service()?, contents, &hints, &options)
         },
     )
 }
 
 pub fn check(args: &Files) -> Result<(), Failure> {
     let options = load::Options { strict: args.strict, ..load::Options::default() };
+    let hints = args.reading.hints();
     Telling { json: args.json, in_full: true }.each(
         &args.reading.inputs(&args.names)?,
-        |_, file, _| {
-            let Some(mut list) = ordinary(&file, &args.reading)? else {
-                return standards::import(None, &file, &args.reading.hints(), &options);
-            };
-            standards::note_characters(&mut list);
-            Ok(load::plan(&Catalog::default(), list, &options)?.1)
+        |_, file, _| match Contents::read(&file, &hints)? {
+            Contents::Records(all) => standards::import(None, all, &hints, &options),
+            Contents::List(mut list) => {
+                standards::note_characters(&mut list);
+                Ok(load::plan(&Catalog::default(), *list, &options)?.1)
+            }
         },
     )
 }
@@ -114,12 +112,9 @@ pub fn check(args: &Files) -> Result<(), Failure> {
 /// Loads the files that a server is started with.
 pub fn load_all(service: &Service, files: &[OsString], reading: &Reading) -> Result<(), Failure> {
     Telling::default().each(&reading.inputs(files)?, |_, file, progress| {
-        let Some(list) = ordinary(&file, reading)? else {
-            let options = load::Options::default();
-            return standards::import(Some(service), &file, &reading.hints(), &options);
-        };
+        let contents = Contents::read(&file, &reading.hints())?;
         drop(file);
         progress.step(2, "indexing");
-        Ok(service.load(list, &load::Options::default())?)
+        store(service, contents, &reading.hints(), &load::Options::default())
     })
 }

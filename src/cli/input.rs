@@ -46,6 +46,7 @@ pub struct Reading {
 impl Reading {
     pub fn hints(&self) -> Hints {
         Hints {
+            is_sent: false,
             target: self.target,
             municipality: self.municipality,
             crs: self.crs.clone(),
@@ -61,7 +62,12 @@ impl Reading {
             readings::turn_off();
         }
         let mut inputs = Vec::new();
-        for argument in arguments {
+        // `folder/*` names every part of a Shapefile, and its .shp brings the others.
+        let is_brought = |argument: &&OsString| {
+            let main = File::main_part(argument.as_ref());
+            main.is_some_and(|main| arguments.iter().any(|other| main == *other))
+        };
+        for argument in arguments.iter().filter(|argument| !is_brought(argument)) {
             let text = argument.to_str().unwrap_or_default();
             let stem = match text.strip_prefix("gsi:") {
                 Some(code) => match area::parse(code) {

@@ -1,6 +1,7 @@
 //! The commands. Data goes to standard output, and all else to standard error.
 
 mod access;
+mod audit;
 mod backup;
 mod export;
 mod import;
@@ -13,13 +14,13 @@ mod standards;
 mod summary;
 mod token;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::store::{self, Location};
+use crate::store::Location;
 
 /// Any error, which has said all that the user needs in its message.
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -55,32 +56,39 @@ enum Command {
     Token(token::Command),
     /// List who has read private records: time, token, collection and ids
     Reads,
+    /// List who has written what: time, token or account, action and object
+    Writes,
     /// Copy the store to a file, even while a server runs
     Backup(backup::Args),
+    /// Copy the store into an empty one: from SQLite to PostgreSQL, or back
+    Copy(backup::CopyArgs),
+    /// Print the script that lets a shell complete hinan's commands
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
     /// Print the notices of the dictionary and the map library that are built in
     Notices,
 }
 
 #[derive(clap::Args)]
 struct Db {
-    /// The store [default: hinan.db]
-    #[arg(long = "db", env = "HINAN_DB", global = true, value_name = "PATH", display_order = 100)]
-    path: Option<PathBuf>,
+    /// The store: a path, or a postgres:// URL [default: hinan.db]
+    #[arg(long = "db", env = "HINAN_DB", hide_env_values = true, global = true)]
+    #[arg(value_name = "STORE", display_order = 100)]
+    given: Option<OsString>,
 }
 
 impl Db {
-    fn path(&self) -> PathBuf {
-        self.path.clone().unwrap_or_else(|| "hinan.db".into())
-    }
-
     /// The store, which is made if there is none.
-    fn location(&self) -> Location {
-        Location::File(self.path())
+    fn location(&self) -> Result<Location, Failure> {
+        let given = self.given.as_deref().unwrap_or("hinan.db".as_ref());
+        Location::parse(given).map_err(|why| wrong_usage(format!("--db: {why}")))
     }
 
     /// The store, for a command that has nothing to do without one.
-    fn existing(&self) -> Result<Location, store::Error> {
-        Location::existing(&self.path())
+    fn existing(&self) -> Result<Location, Failure> {
+        self.location().map(Location::existing)
     }
 }
 
@@ -95,8 +103,11 @@ pub fn run() -> ExitCode {
         Command::Publish(args) => publish::run(&db, &args),
         Command::Access(args) => access::run(&db, &args),
         Command::Token(command) => token::run(&db, command),
-        Command::Reads => standards::reads(&db),
+        Command::Reads => audit::reads(&db),
+        Command::Writes => audit::writes(&db),
         Command::Backup(args) => backup::run(&db, &args),
+        Command::Copy(args) => backup::copy(&db, &args),
+        Command::Completions { shell } => completions(shell),
         Command::Notices => notices::run(),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
@@ -114,6 +125,12 @@ pub fn run() -> ExitCode {
     ExitCode::FAILURE
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "hinan", &mut script);
+    Ok(io::stdout().write_all(&script)?)
+}
+
 /// A failure that exits with 2, for a wrong argument that only the command can tell.
 fn wrong_usage(why: impl std::fmt::Display) -> Failure {
     clap::Error::raw(clap::error::ErrorKind::InvalidValue, format!("{why}\n")).into()
@@ -121,5 +138,9 @@ fn wrong_usage(why: impl std::fmt::Display) -> Failure {
 
 /// Tells the user something. Unlike `eprintln!`, it does not panic when no one is listening.
 fn note(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    if serve::logs_json() {
+        tracing::info!("{message}");
+    } else {
+        let _ = writeln!(io::stderr(), "{message}");
+    }
 }

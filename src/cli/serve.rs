@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tokio::net::TcpListener;
@@ -18,6 +19,16 @@ use crate::store::Location;
 const BASE_MAP: &str = "https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png";
 /// How often the store is asked for what other processes have written.
 const POLL: Duration = Duration::from_millis(100);
+/// The same for a store that announces each commit, in case an announcement is lost.
+const POLL_BEHIND_BELL: Duration = Duration::from_secs(1);
+
+static LOGS_JSON: AtomicBool = AtomicBool::new(false);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,7 +50,7 @@ pub struct Args {
     /// The URL at which clients reach the server, if a proxy is in front
     #[arg(long, env = "HINAN_PUBLIC_URL", value_name = "URL")]
     public_url: Option<PublicUrl>,
-    /// Make links from X-Forwarded-Proto, -Host and -Prefix
+    /// Believe X-Forwarded-For, -Proto, -Host and -Prefix
     #[arg(long, env = "HINAN_TRUST_PROXY", value_parser = clap::builder::FalseyValueParser::new())]
     trust_proxy: bool,
     /// Megabytes of tiles to keep; 0 turns the cache off
@@ -54,16 +65,33 @@ pub struct Args {
     /// Erase an evacuee's or a casualty's record this many days after it was last written
     #[arg(long, env = "HINAN_RETENTION_DAYS", default_value_t = 365, value_name = "DAYS")]
     retention_days: u32,
+    /// Drop a client that keeps the server waiting this long
+    #[arg(long, env = "HINAN_CLIENT_TIMEOUT", default_value = "30s", value_name = "PERIOD", value_parser = follow::period)]
+    client_timeout: Duration,
+    /// How many clients may follow /api/events at once
+    #[arg(long, env = "HINAN_MAX_STREAMS", default_value_t = 10_000, value_name = "COUNT")]
+    max_streams: u32,
+    /// How to write the log to standard error
+    #[arg(long, env = "HINAN_LOG_FORMAT", value_enum, default_value_t = LogFormat::Text)]
+    log_format: LogFormat,
     #[command(flatten)]
     reading: Reading,
 }
 
+/// Whether all that goes to standard error must be JSON.
+pub fn logs_json() -> bool {
+    LOGS_JSON.load(Ordering::Relaxed)
+}
+
 pub fn run(db: &Db, args: Args) -> Result<(), Failure> {
-    tracing_subscriber::fmt()
-        .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal())
-        .with_target(false)
-        .init();
+    let log = tracing_subscriber::fmt().with_writer(io::stderr).with_target(false);
+    // A full disk under the log must not stop the server.
+    let log = log.log_internal_errors(false);
+    match args.log_format {
+        LogFormat::Text => log.with_ansi(io::stderr().is_terminal()).init(),
+        LogFormat::Json => log.json().flatten_event(true).init(),
+    }
+    LOGS_JSON.store(args.log_format == LogFormat::Json, Ordering::Relaxed);
     let runtime = tokio::runtime::Runtime::new()?;
     let served = runtime.block_on(serve(db, args));
     // A write that is cut short is rolled back, so there is nothing to wait long for.
@@ -78,9 +106,10 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
     let address = listener.local_addr()?;
     let base_map = Ground::open(&args.base_map).await;
     let base_map = base_map.map_err(|why| format!("--base-map {}: {why}", args.base_map))?;
-    let is_passing = db.path.is_none() && (args.demo || !args.files.is_empty());
-    let location = if is_passing { Location::new_in_memory() } else { db.location() };
-    let service = Arc::new(Service::open(&location, args.cache_mb)?);
+    let is_passing = db.given.is_none() && (args.demo || !args.files.is_empty());
+    let location = if is_passing { Location::new_in_memory() } else { db.location()? };
+    let service =
+        Arc::new(tokio::task::block_in_place(|| Service::open(&location, args.cache_mb))?);
     let app = App::new(
         service.clone(),
         http::Options {
@@ -89,6 +118,8 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
             max_age: args.max_age,
             base_map,
             demo: args.demo,
+            client_timeout: args.client_timeout.min(Duration::from_hours(24)),
+            max_streams: args.max_streams,
         },
     );
     let stop = stop_signal()?;
@@ -99,19 +130,19 @@ async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
         let token = tokio::task::spawn_blocking(move || load(&loader, &args)).await??;
         app.phase.send_replace(Phase::Ready);
         announce(&service, address, token.as_deref());
-        follow_store(service).await
+        follow_store(&app).await
     };
     tokio::select! {
         failed = running => failed?,
         () = stop => {}
     }
     app.phase.send_replace(Phase::Stopping);
-    Ok(serving.await??)
+    Ok(serving.await?)
 }
 
 /// Loads all that is to be served, and returns the demo's token if there is one.
 fn load(service: &Arc<Service>, args: &Args) -> Result<Option<String>, Failure> {
-    service.catch_up()?;
+    service.start_from_present()?;
     let token = args.demo.then(|| service.stage_demo()).transpose()?;
     import::load_all(service, &args.files, &args.reading)?;
     follow::start(service, &args.follow, args.every, &args.reading.hints())?;
@@ -121,9 +152,8 @@ fn load(service: &Arc<Service>, args: &Args) -> Result<Option<String>, Failure> 
 
 fn announce(service: &Service, address: SocketAddr, token: Option<&str>) {
     let catalog = service.catalog();
-    let counts = Class::ALL
-        .into_iter()
-        .map(|class| (catalog.records(class).count(), class.collection().name()));
+    let counts =
+        Class::ALL.into_iter().map(|class| (catalog.count(class), class.collection().name()));
     let held: Vec<_> = counts
         .chain([(catalog.network.edge_count(), "stretches of road")])
         .filter(|(count, _)| *count > 0)
@@ -142,11 +172,10 @@ fn announce(service: &Service, address: SocketAddr, token: Option<&str>) {
 }
 
 /// Takes in what other processes write. While the store fails, the last catalog goes on serving.
-async fn follow_store(service: Arc<Service>) -> Result<(), Failure> {
+async fn follow_store(app: &App) -> Result<(), Failure> {
     let mut was_failing = false;
     loop {
-        tokio::time::sleep(POLL).await;
-        let service = service.clone();
+        let service = app.service.clone();
         let outcome = tokio::task::spawn_blocking(move || service.catch_up()).await?;
         match &outcome {
             Err(error) if !was_failing => tracing::error!("{error}; serving what was read before"),
@@ -154,6 +183,13 @@ async fn follow_store(service: Arc<Service>) -> Result<(), Failure> {
             _ => {}
         }
         was_failing = outcome.is_err();
+        if !was_failing && *app.phase.borrow() == Phase::Ready {
+            app.phase.send_replace(Phase::Recalled);
+        }
+        match app.service.bell.as_ref().filter(|_| !was_failing) {
+            Some(bell) => drop(tokio::time::timeout(POLL_BEHIND_BELL, bell.notified()).await),
+            None => tokio::time::sleep(POLL).await,
+        }
     }
 }
 

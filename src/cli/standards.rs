@@ -1,13 +1,12 @@
-//! The standards on the command line: importing, checking and exporting them, and `hinan reads`.
+//! The standards on the command line: importing, checking and exporting them.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use super::export::deliver;
 use super::{Db, Failure, wrong_usage};
 use crate::export::{Credit, Order};
-use crate::import::formats::File;
-use crate::import::{self, Hints, List};
+use crate::import::standard::Received;
+use crate::import::{Hints, List};
 use crate::model::form::{Form, outside_jis};
 use crate::model::{BadParam, Collection, Params, Property};
 use crate::service::filing::{self, Sender};
@@ -15,16 +14,14 @@ use crate::service::{Service, load};
 use crate::standards::page::Page;
 use crate::standards::query;
 use crate::standards::write::{self, Output};
-use crate::store::Store;
 
-/// Takes in a file of a standard's records, or with no `service` only tries it.
+/// Takes in a standard's records, or with no `service` only tries them.
 pub fn import(
     service: Option<&Service>,
-    file: &File,
+    all: Vec<Received>,
     hints: &Hints,
     options: &load::Options,
 ) -> Result<load::Summary, Failure> {
-    let all = import::standard::read(file, hints, None)?;
     let load::Options { source, attribution, strict, .. } = options.clone();
     let sender =
         Sender { area: hints.municipality, source, attribution, strict, ..Sender::default() };
@@ -85,9 +82,4 @@ pub fn export(
     let ((records, _), catalog) = (service.show_all(form, &order, None)?, service.catalog());
     let credit = Credit::of(&catalog, &[collection.class()]);
     deliver(path, |out| write::write((form, output), &records, &credit, out))
-}
-
-pub fn reads(db: &Db) -> Result<(), Failure> {
-    let reads = Store::open(&db.existing()?)?.reads()?;
-    Ok(reads.iter().try_for_each(|read| writeln!(io::stdout(), "{}", read.join("\t")))?)
 }

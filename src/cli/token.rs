@@ -40,7 +40,7 @@ pub fn run(db: &Db, command: Command) -> Result<(), Failure> {
     match command {
         Command::Create { name, role, area } => {
             let token = Token { name, role, area, created_at: Time::now() };
-            writeln!(out, "{}", Store::open(&db.location())?.create_token(&token)?)?;
+            writeln!(out, "{}", Store::open(&db.location()?)?.create_token(&token)?)?;
         }
         Command::List => {
             for Token { name, role, area, created_at } in Store::open(&db.existing()?)?.tokens()? {

@@ -6,7 +6,7 @@ use axum::extract::{FromRequestParts, OptionalFromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
 
-use super::{App, Problem, request};
+use super::{App, Problem, failures, request};
 use crate::model::Record;
 use crate::service::authorise;
 use crate::store::{Role, Token};
@@ -29,8 +29,20 @@ impl OptionalFromRequestParts<Arc<App>> for Token {
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
             .map(|(_, secret)| secret.trim().to_owned());
         let Some(secret) = secret else { return Ok(None) };
-        let token = app.blocking(move |app| app.service.tokens().token_for(&secret)).await?;
-        token.map(Some).ok_or_else(|| unauthorised("this token is not known, or has been revoked"))
+        if app.service.stale_since().is_some() {
+            let why = "the store cannot be reached, so no token can be checked";
+            return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, why));
+        }
+        let client = failures::client(parts, app.options.trust_proxy);
+        app.blocking(move |app| {
+            app.failures.check(client, &secret, &app.service)?;
+            let token = app.service.tokens().token_for(&secret)?;
+            token.map(Some).ok_or_else(|| {
+                app.failures.note(client);
+                unauthorised("this token is not known, or has been revoked")
+            })
+        })
+        .await
     }
 }
 

@@ -8,9 +8,10 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{App, Phase, Problem, Shared, reply, request};
+use super::{App, Problem, Shared, admission, reply, request};
+use crate::model::Time;
 
-const EXPOSED: &str = "ETag, Link, Location, Retry-After, Content-Crs, Content-Range, Content-Disposition, Accept-Ranges";
+const EXPOSED: &str = "ETag, Link, Location, Retry-After, Content-Crs, Content-Range, Content-Disposition, Accept-Ranges, Snapshot-Age";
 const ALLOWED: &str = "*, Authorization";
 
 pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
@@ -23,9 +24,6 @@ pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
         }
         public_url.strip_from(request.uri_mut());
     }
-    if !matches!(request.uri().path(), "/healthz" | "/readyz") {
-        app.reached(Phase::Ready).await;
-    }
     let method = request.method().clone();
     // The headers of an answer to HEAD are those of its body, which the server then leaves out.
     if method == Method::HEAD {
@@ -34,7 +32,7 @@ pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
     let is_private = request.headers().contains_key(header::AUTHORIZATION);
     let known = request.headers().get(header::IF_NONE_MATCH).cloned();
 
-    let mut response = next.run(request).await;
+    let mut response = admission::admit(&app, request, next).await;
     let is_read = matches!(method, Method::GET | Method::HEAD);
     if response.status() == StatusCode::METHOD_NOT_ALLOWED {
         response = about_methods(&method, response.headers());
@@ -52,6 +50,9 @@ pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     ] {
         headers.insert(name, HeaderValue::from_static(value));
+    }
+    if let Some(since) = app.service.stale_since() {
+        headers.insert("snapshot-age", Time::now().seconds_since(since).into());
     }
     response
 }

@@ -1,5 +1,6 @@
 //! The routes. Each handler parses a request, calls the module that knows the answer, and renders it.
 
+mod admission;
 mod auth;
 mod base;
 mod base_map;
@@ -7,14 +8,17 @@ mod download;
 mod edits;
 mod envelope;
 mod events;
+mod failures;
 mod find;
 mod geocode;
 mod health;
 mod items;
+mod metrics;
 mod ogc;
 mod openapi;
 mod pages;
 mod problem;
+mod queue;
 mod reply;
 mod reports;
 mod request;
@@ -27,16 +31,19 @@ mod situation;
 mod standards;
 mod tilejson;
 mod tiles;
+mod traffic;
 mod uploads;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use tokio::sync::{Semaphore, watch};
+use tokio::sync::watch;
 
 use crate::service::Service;
 pub use base::{Base, PublicUrl};
 pub use base_map::Ground;
 use problem::Problem;
+use queue::Queue;
 pub use server::serve;
 
 pub struct Options {
@@ -47,12 +54,18 @@ pub struct Options {
     pub max_age: Option<u32>,
     pub base_map: Option<Ground>,
     pub demo: bool,
+    /// How long a client may keep the server waiting, in sending or in reading.
+    pub client_timeout: Duration,
+    pub max_streams: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Phase {
     Loading,
+    /// The present state is served.
     Ready,
+    /// The history has been read too.
+    Recalled,
     Stopping,
 }
 
@@ -61,25 +74,40 @@ pub struct App {
     pub options: Options,
     pub phase: watch::Sender<Phase>,
     downloads: download::Spool,
-    heavy_work: Arc<Semaphore>,
-    waiting_room: Semaphore,
-    network_work: Arc<Semaphore>,
+    streams: events::Streams,
+    failures: failures::Failures,
+    metrics: metrics::Metrics,
+    line: admission::Line,
+    /// Room for the bodies of requests, a byte to a permit.
+    bodies: Arc<tokio::sync::Semaphore>,
+    most_connections: u32,
+    residents_work: Queue,
+    costly_work: Queue,
+    heavy_work: Queue,
+    store_work: Queue,
 }
 
 type Shared = axum::extract::State<Arc<App>>;
 
 impl App {
     pub fn new(service: Arc<Service>, options: Options) -> Arc<Self> {
-        const MOST_WAITING: usize = 64;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let most_connections = server::most_connections();
         Arc::new(Self {
             service,
-            options,
             phase: watch::Sender::new(Phase::Loading),
             downloads: download::Spool::default(),
-            heavy_work: Arc::new(Semaphore::new(cores.div_ceil(2))),
-            waiting_room: Semaphore::new(MOST_WAITING),
-            network_work: Arc::new(Semaphore::new(cores)),
+            streams: events::Streams::new(options.max_streams.min(most_connections / 2) as usize),
+            failures: failures::Failures::default(),
+            metrics: metrics::Metrics::default(),
+            line: admission::Line::default(),
+            bodies: Arc::new(tokio::sync::Semaphore::new(256 << 20)),
+            most_connections,
+            residents_work: Queue::new(cores, 256 * cores),
+            costly_work: Queue::new(cores.div_ceil(2), 64),
+            heavy_work: Queue::new(cores.div_ceil(2), 64),
+            store_work: Queue::new(16, 1024),
+            options,
         })
     }
 
@@ -90,14 +118,13 @@ impl App {
         }
     }
 
-    /// Runs `work` that may wait for the disk, away from the threads that answer requests.
-    async fn blocking<T: Send + 'static, E: Into<Problem> + Send + 'static>(
+    /// Runs `work` that may wait for the store.
+    async fn blocking<T: Send + 'static, E: Into<Problem>>(
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T, E> + Send + 'static,
     ) -> Result<T, Problem> {
         let app = self.clone();
-        let done = tokio::task::spawn_blocking(move || work(&app)).await;
-        done.map_err(Problem::internal)?.map_err(Into::into)
+        self.store_work.run(move || work(&app).map_err(Into::into)).await
     }
 
     /// Runs a search of the road network, which may be long but is often a resident's. No more
@@ -106,7 +133,8 @@ impl App {
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.in_turn(&self.network_work, work).await
+        let app = self.clone();
+        self.residents_work.run(move || work(&app)).await
     }
 
     /// Runs long `work` on at most half the cores, so that it cannot starve a resident's request.
@@ -114,20 +142,7 @@ impl App {
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        let _seat = self.waiting_room.try_acquire().map_err(|_| Problem::busy())?;
-        self.in_turn(&self.heavy_work, work).await
-    }
-
-    async fn in_turn<T: Send + 'static>(
-        self: &Arc<Self>,
-        turns: &Arc<Semaphore>,
-        work: impl FnOnce(&Self) -> Result<T, Problem> + Send + 'static,
-    ) -> Result<T, Problem> {
-        let turn = turns.clone().acquire_owned().await.map_err(Problem::internal)?;
-        self.blocking(move |app| {
-            let _turn = turn;
-            work(app)
-        })
-        .await
+        let app = self.clone();
+        self.heavy_work.run(move || work(&app)).await
     }
 }

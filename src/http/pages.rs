@@ -53,7 +53,7 @@ impl FromRequestParts<Arc<App>> for Visit {
                 url: base.to_string(),
                 demo: app.options.demo,
                 base_map,
-                stale_since: None,
+                stale_since: app.service.stale_since(),
             },
             catalog: app.service.catalog(),
             uri: parts.uri.clone(),
@@ -88,9 +88,9 @@ impl Visit {
 /// An answer searches the roads, and a roster goes through every shelter, so neither is made on
 /// the threads that answer requests.
 async fn page(app: Shared, visit: Visit, render: Render) -> Result<Response, Problem> {
-    app.blocking(move |_| {
+    app.on_the_network(move |_| {
         let page = visit.page();
-        Ok::<_, Problem>(match render(&page) {
+        Ok(match render(&page) {
             Ok(markup) => visit.html(StatusCode::OK, markup),
             Err(error) => visit.html(status_of(&error), page.apology(&error)),
         })
@@ -100,7 +100,7 @@ async fn page(app: Shared, visit: Visit, render: Render) -> Result<Response, Pro
 
 async fn part(app: Shared, Path(name): Path<String>, visit: Visit) -> Result<Response, Problem> {
     let render = web::part(&name).ok_or_else(|| Problem::not_found("pages have no such part"))?;
-    app.blocking(move |_| match render(&visit.page()) {
+    app.on_the_network(move |_| match render(&visit.page()) {
         Ok(markup) => Ok(visit.html(StatusCode::OK, markup)),
         Err(error) => Err(Problem::new(status_of(&error), error)),
     })

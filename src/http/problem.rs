@@ -67,6 +67,7 @@ impl IntoResponse for Problem {
         let advice = match self.status {
             StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "2")),
+            StatusCode::TOO_MANY_REQUESTS => Some((header::RETRY_AFTER, "60")),
             _ => None,
         };
         if let Some((name, value)) = advice {
@@ -85,7 +86,13 @@ impl From<BadParam> for Problem {
 impl From<store::Error> for Problem {
     fn from(error: store::Error) -> Self {
         tracing::error!("{error}");
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, format!("{error}; nothing was stored"))
+        // What a database says of a failure may name its hosts and accounts.
+        let detail = match error {
+            store::Error::Full => error.to_string(),
+            store::Error::InDoubt(_) => "the store was lost while it committed; send this again, with the same Idempotency-Key".to_owned(),
+            _ => "the store cannot be used now, so nothing was stored".to_owned(),
+        };
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
     }
 }
 

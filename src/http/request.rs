@@ -1,18 +1,26 @@
 //! Reads the parts of a request that many routes share.
 
 use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
 
+use axum::body::{Body, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, StatusCode};
 use geo::Coord;
 use serde_json::{Map, Value as Json};
+use tokio::sync::OwnedSemaphorePermit;
+use tokio::time::{Instant, timeout_at};
+use tokio_stream::StreamExt;
 
-use super::Problem;
+use super::{App, Problem};
 use crate::model::{BadParam, Collection, Params};
 
 pub const MOST_PER_PAGE: usize = 10_000;
-const LARGEST_JSON: usize = 1 << 20;
+const LARGEST_JSON_MIB: u32 = 1;
+/// In bytes a second. A body that comes more slowly only holds on to room.
+const SLOWEST_BODY: u32 = 4096;
 
 impl<S: Sync> FromRequestParts<S> for Params {
     type Rejection = Infallible;
@@ -25,21 +33,48 @@ impl<S: Sync> FromRequestParts<S> for Params {
 /// A body that is one JSON object, whatever its `Content-Type` says.
 pub struct Object(pub Map<String, Json>);
 
-impl<S: Sync> FromRequest<S> for Object {
+impl FromRequest<Arc<App>> for Object {
     type Rejection = Problem;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self, Problem> {
-        let bytes =
-            axum::body::to_bytes(request.into_body(), LARGEST_JSON).await.map_err(|_| {
-                let why = "the body is cut short, or over the limit of 1 MiB";
-                Problem::new(StatusCode::PAYLOAD_TOO_LARGE, why)
-            })?;
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Problem> {
+        let (bytes, _room) = body(app, request.into_body(), LARGEST_JSON_MIB).await?;
         let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
         let object = serde_json::from_slice(text);
         Ok(Self(
             object.map_err(|error| BadParam::new("body", format!("not a JSON object: {error}")))?,
         ))
     }
+}
+
+/// Reads a body of up to `most_mib`. It counts against the room for bodies until the permit is
+/// dropped.
+pub async fn body(
+    app: &App,
+    body: Body,
+    most_mib: u32,
+) -> Result<(Vec<u8>, OwnedSemaphorePermit), Problem> {
+    let within_limit = |length: u64| {
+        u32::try_from(length).ok().filter(|&length| length <= most_mib << 20).ok_or_else(|| {
+            let why = format!("the body is over the limit of {most_mib} MiB");
+            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, why)
+        })
+    };
+    let reserve = |length| app.bodies.clone().try_acquire_many_owned(length);
+    within_limit(body.size_hint().lower())?;
+    let (mut bytes, mut room) = (Vec::new(), reserve(0).map_err(Problem::internal)?);
+    let (mut chunks, patience) = (body.into_data_stream(), app.options.client_timeout);
+    let mut deadline = Instant::now() + patience;
+    let too_slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
+    while let Some(chunk) = timeout_at(deadline, chunks.next()).await.map_err(too_slow)? {
+        let chunk = chunk.map_err(|_| BadParam::new("body", "cut short"))?;
+        within_limit((bytes.len() + chunk.len()) as u64)?;
+        let length = within_limit(chunk.len() as u64)?;
+        room.merge(reserve(length).map_err(|_| Problem::busy())?);
+        bytes.extend_from_slice(&chunk);
+        let earned = Duration::from_secs(length.into()) / SLOWEST_BODY;
+        deadline = (deadline + earned).min(Instant::now() + patience);
+    }
+    Ok((bytes, room))
 }
 
 pub fn text<'h>(headers: &'h HeaderMap, name: &HeaderName) -> Option<&'h str> {

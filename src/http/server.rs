@@ -1,17 +1,23 @@
 //! Accepts connections until the server is told to stop.
 
-use std::io;
+use std::convert::Infallible;
+use std::net::SocketAddr;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::ServiceExt;
-use axum::extract::Request;
+use axum::body::Body;
+use axum::extract::{ConnectInfo, Request};
 use axum::http::{Extensions, HeaderMap, StatusCode, Version, header};
-use axum::response::IntoResponse;
-use axum::serve::ListenerExt;
-use tokio::net::TcpListener;
-use tower::Layer;
-use tower::util::MapResponse;
+use axum::response::{IntoResponse, Response};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::io::{self, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio_io_timeout::TimeoutWriter;
+use tower::util::BoxCloneSyncService;
+use tower::{Layer, ServiceExt};
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
@@ -20,15 +26,76 @@ use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove}
 use super::routes::routes;
 use super::{App, Phase, Problem, envelope};
 
+type Layers = BoxCloneSyncService<Request, Response, Infallible>;
+
 /// How long the requests in flight get to finish.
 const GRACE: Duration = Duration::from_secs(5);
 /// A smaller answer fits in one packet as it is.
 const COMPRESSED_FROM: u16 = 1024;
+/// The most that the head of a request may hold.
+const LARGEST_HEAD: usize = 128 << 10;
+
+/// Raises the limit on open files as far as it may, and leaves some for the store and for exports.
+pub fn most_connections() -> u32 {
+    const WANTED: u64 = 65_536;
+    let files = rlimit::increase_nofile_limit(WANTED).unwrap_or(WANTED).min(WANTED);
+    u32::try_from(files - (files / 4).min(256)).unwrap_or(u32::MAX)
+}
 
 /// Serves until the app's phase is [`Phase::Stopping`].
-pub async fn serve(app: Arc<App>, listener: TcpListener) -> io::Result<()> {
-    let routes = CatchPanicLayer::custom(|_| Problem::internal("a panic").into_response())
-        .layer(routes(app.clone()));
+pub async fn serve(app: Arc<App>, listener: TcpListener) {
+    let (layers, seats) = (layers(&app), Arc::new(Semaphore::new(app.most_connections as usize)));
+    let accepting = async {
+        while let Ok(seat) = seats.clone().acquire_owned().await {
+            // Most failures are of one client, which has left; the rest pass when others do.
+            let Ok((stream, peer)) = listener.accept().await else {
+                tokio::time::sleep(Duration::from_millis(10)).await;
+                continue;
+            };
+            let (app, layers) = (app.clone(), layers.clone());
+            tokio::spawn(async move {
+                converse(&app, layers, stream, peer).await;
+                drop(seat);
+            });
+        }
+    };
+    tokio::select! {
+        () = accepting => {}
+        () = app.reached(Phase::Stopping) => {}
+    }
+    drop(listener);
+    let _ = tokio::time::timeout(GRACE, seats.acquire_many(app.most_connections)).await;
+}
+
+/// Answers the requests of one connection.
+async fn converse(app: &App, layers: Layers, stream: TcpStream, peer: SocketAddr) {
+    let (_, timeout) = (stream.set_nodelay(true), app.options.client_timeout);
+    let mut stream = pin!(TimeoutWriter::new(stream));
+    stream.as_mut().set_timeout_pinned(Some(timeout));
+    let service = hyper::service::service_fn(move |mut request: Request<_>| {
+        request.extensions_mut().insert(ConnectInfo(peer));
+        layers.clone().oneshot(request.map(Body::new))
+    });
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(LARGEST_HEAD);
+    {
+        let mut connection = pin!(http.serve_connection(TokioIo::new(stream.as_mut()), service));
+        tokio::select! {
+            _ = &mut connection => {}
+            () = app.reached(Phase::Stopping) => {
+                connection.as_mut().graceful_shutdown();
+                return drop(connection.await);
+            }
+        }
+    }
+    // To close with a body unread would reset the connection, and lose the refusal.
+    let _ = stream.shutdown().await;
+    let _ = tokio::time::timeout(GRACE, io::copy(&mut stream, &mut io::sink())).await;
+}
+
+/// The routes, within all that every request passes through.
+fn layers(app: &Arc<App>) -> Layers {
+    let routes = CatchPanicLayer::custom(after_panic).layer(routes(app.clone()));
     let wrapped = axum::middleware::from_fn_with_state(app.clone(), envelope::wrap).layer(routes);
     let compressed = CompressionLayer::new()
         .quality(CompressionLevel::Precise(2))
@@ -36,18 +103,11 @@ pub async fn serve(app: Arc<App>, listener: TcpListener) -> io::Result<()> {
             DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM.into())).and(is_text),
         )
         .layer(wrapped);
-    let service = ServiceExt::<Request>::into_make_service(MapResponse::new(
-        compressed,
-        IntoResponse::into_response,
-    ));
-    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    let stopping = app.clone();
-    let serving = axum::serve(listener, service)
-        .with_graceful_shutdown(async move { stopping.reached(Phase::Stopping).await });
-    tokio::select! {
-        served = serving => served,
-        () = async { app.reached(Phase::Stopping).await; tokio::time::sleep(GRACE).await } => Ok(()),
-    }
+    BoxCloneSyncService::new(compressed.map_response(IntoResponse::into_response))
+}
+
+fn after_panic(_: Box<dyn std::any::Any + Send>) -> Response {
+    Problem::internal("a panic").into_response()
 }
 
 /// Binary formats are compressed already, or are read in ranges.

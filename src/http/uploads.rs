@@ -7,18 +7,18 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value as Json, json};
 
-use super::{Problem, Shared, reply};
-use crate::import::Hints;
+use super::{Problem, Shared, reply, request};
 use crate::import::formats::{self, File};
 use crate::import::standard::Received;
+use crate::import::{Contents, Hints};
 use crate::japanese::area;
 use crate::model::{BadParam, Params, Property};
 use crate::service::authorise;
 use crate::service::load::Refusal;
-use crate::service::upload::{Contents, Error, Purpose, Upload};
+use crate::service::upload::{Error, Purpose, Upload};
 use crate::store::{Role, Token};
 
-const LARGEST: usize = 64 << 20;
+const LARGEST_MIB: u32 = 64;
 const SAMPLE: usize = 5;
 
 /// The body is the file itself. Confirming sends it again, so no server keeps a draft.
@@ -45,14 +45,9 @@ async fn take_in(
         .ok_or_else(|| BadParam::new("name", "give the file's name"))?;
     let upload = take_upload(&mut params, &token)?;
     params.finish()?;
-    let bytes = axum::body::to_bytes(body, LARGEST).await.map_err(|_| {
-        Problem::new(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            "the file is cut short, or over the limit of 64 MiB",
-        )
-    })?;
+    let (bytes, _room) = request::body(&app, body, LARGEST_MIB).await?;
     app.heavy(move |app| {
-        let file = File { name, bytes: bytes.into(), sidecars: Vec::new() };
+        let file = File { name, bytes, sidecars: Vec::new() };
         let contents = upload.read(&file).map_err(unusable)?;
         let sample = sample(&contents);
         let summary = app.service.upload(&token, &upload, contents)?;
@@ -87,6 +82,7 @@ fn take_upload(params: &mut Params, token: &Token) -> Result<Upload, BadParam> {
             })?,
             map: params.take_list("map", mappings)?.unwrap_or_default(),
             at: params.take("at", str::parse)?,
+            is_sent: true,
         },
     })
 }

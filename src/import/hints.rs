@@ -19,6 +19,14 @@ pub struct Hints {
     pub map: Vec<Mapping>,
     /// The time of a status sheet, whatever the sheet says.
     pub at: Option<Time>,
+    /// Whether the file came in a request, and so may unpack to less.
+    pub is_sent: bool,
+}
+
+impl Hints {
+    pub(super) fn for_formats(&self) -> super::formats::Options {
+        super::formats::Options { encoding: self.encoding, is_sent: self.is_sent }
+    }
 }
 
 /// What a file holds.

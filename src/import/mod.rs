@@ -3,7 +3,7 @@
 //! [`formats`] makes tables of bytes, [`layout`] finds what each column means, and [`mapper`]
 //! makes a listing of each row, reading its [`cells`].
 
-mod cells;
+pub mod cells;
 pub mod crs;
 pub mod download;
 mod error;
@@ -32,6 +32,31 @@ enum Purpose {
     List,
     /// To learn the state of facilities that are mostly known already.
     Sheet,
+}
+
+/// What a file turned out to hold.
+pub enum Contents {
+    List(Box<List>),
+    /// The records of a standard, which only add to what is known.
+    Records(Vec<standard::Received>),
+}
+
+impl Contents {
+    pub fn read(file: &formats::File, hints: &Hints) -> Result<Self, Error> {
+        Self::of(read(file, hints), file, hints)
+    }
+
+    /// The `list` that was read from `file`, unless that found it to be a standard's.
+    pub fn of(
+        list: Result<List, Error>,
+        file: &formats::File,
+        hints: &Hints,
+    ) -> Result<Self, Error> {
+        match list {
+            Err(Error::Standard) => standard::read(file, hints, None).map(Self::Records),
+            list => Ok(Self::List(Box::new(list?))),
+        }
+    }
 }
 
 /// Reads a list of facilities, restrictions, bridges, roads or zones.

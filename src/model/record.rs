@@ -52,6 +52,10 @@ impl Dossier {
         !self.deleted && (is_created || !self.listed.is_empty())
     }
 
+    pub fn has_history(&self) -> bool {
+        !self.reports.is_empty() || !self.retracted.is_empty()
+    }
+
     /// What the listings and the reports dated up to `until` add up to.
     fn add_up(&self, until: Option<Time>) -> Facts {
         let mut state = Facts::default();
@@ -248,7 +252,9 @@ impl Record {
         let now = Time::now();
         let values: Vec<_> =
             self.class().properties().iter().map(|&property| self.get(property, now)).collect();
-        let shown = (values, self.geometry(), self.details(false), self.dossier.reports.len());
+        let details: std::collections::BTreeMap<_, _> = self.details(false).into_iter().collect();
+        let latest = self.dossier.reports.last().map(|report| &report.id);
+        let shown = (values, self.geometry(), details, latest);
         xxh3_64(&serde_json::to_vec(&shown).unwrap_or_default())
     }
 

@@ -38,6 +38,22 @@ impl Report {
         }
         Ok(reported_at)
     }
+
+    /// A later report of the same shape sets and clears all that this one does, so that this one
+    /// no longer counts for the present. It must tell apart whatever [`tell`] does.
+    pub fn shape(&self) -> String {
+        let facts = &self.facts;
+        let mut items: Vec<_> = self.details.visible(true).into_iter().map(|it| it.0).collect();
+        items.extend(facts.iter().map(|(property, _)| format!(".{}", property.name())));
+        items.sort();
+        let effects = (
+            facts.count(Property::Evacuees).is_some(),
+            facts.code(Property::Status) == Some(Status::Closed),
+            facts.code(Property::Passage).map(|passage: Passage| passage == Passage::Open),
+        );
+        let public = self.details.public().len();
+        super::derive_id("", &[&format!("{items:?} {public} {effects:?}")]).to_string()
+    }
 }
 
 /// Brings `state` up to date with `news` from the time `at`. News must be told in order of time.

@@ -13,7 +13,7 @@ use super::filing::Sender;
 use super::{Service, load};
 use crate::import::download::{self, Downloader, Fetched, Validators};
 use crate::import::formats::File;
-use crate::import::{self, Hints};
+use crate::import::{Contents, Hints};
 use crate::model::Time;
 
 /// How long a starting server waits for its feeds before it serves without them.
@@ -101,13 +101,14 @@ impl Feed {
         file: &File,
     ) -> Result<load::Summary, Box<dyn std::error::Error>> {
         let source = Some(self.source.clone());
-        match import::read(file, &self.hints) {
-            Err(import::Error::Standard) => {
-                let all = import::standard::read(file, &self.hints, None)?;
+        match Contents::read(file, &self.hints)? {
+            Contents::Records(all) => {
                 let sender = Sender { area: self.hints.municipality, source, ..Sender::default() };
                 Ok(service.file(all, &sender)?.summary)
             }
-            list => Ok(service.load(list?, &load::Options { source, ..load::Options::default() })?),
+            Contents::List(list) => {
+                Ok(service.load(*list, &load::Options { source, ..load::Options::default() })?)
+            }
         }
     }
 

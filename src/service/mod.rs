@@ -12,18 +12,20 @@ pub mod reports;
 pub mod sent;
 pub mod sheet;
 pub mod survey;
+#[cfg(test)]
+mod tests;
 pub mod upload;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use arc_swap::ArcSwap;
-use tokio::sync::watch;
+use arc_swap::{ArcSwap, ArcSwapOption};
+use tokio::sync::{Notify, watch};
 
 use crate::catalog::{Catalog, Ledger};
 use crate::import::readings;
 use crate::japanese::area::Area;
-use crate::model::{BadParam, Change, Collection, Record};
+use crate::model::{BadParam, Change, Collection, Record, Time};
 use crate::store::{self, Location, Role, Seq, Store, Token};
 use crate::tiles;
 use journal::{Entry, Journal};
@@ -53,6 +55,9 @@ pub struct Service {
     current: ArcSwap<Catalog>,
     journal: watch::Sender<Journal>,
     is_kept_warm: AtomicBool,
+    stale_since: ArcSwapOption<Time>,
+    /// Rung when it is time to [catch up](Self::catch_up), by a store that can tell.
+    pub bell: Option<Arc<Notify>>,
     pub tiles: tiles::Cache,
     pub feeds: follow::Feeds,
 }
@@ -62,14 +67,21 @@ struct Writer {
     ledger: Ledger,
     /// How much of the log the ledger has seen.
     seen: Seq,
+    /// Whether it has seen, of all that, only what the present state rests on.
+    lacks_history: bool,
+    /// When the store last answered.
+    read_at: Time,
 }
 
 impl Service {
     /// Opens the store. The catalog is empty until the first [write](Self::write) or
     /// [catching up](Self::catch_up).
     pub fn open(location: &Location, cache_mb: u64) -> Result<Self, store::Error> {
-        let writer = Writer { store: Store::open(location)?, ledger: Ledger::default(), seen: 0 };
+        let (store, ledger) = (Store::open(location)?, Ledger::default());
+        let writer = Writer { store, ledger, seen: 0, lacks_history: false, read_at: Time::now() };
         Ok(Self {
+            bell: writer.store.bell.clone(),
+            stale_since: ArcSwapOption::empty(),
             writer: Mutex::new(writer),
             tokens: Mutex::new(Store::open(location)?),
             vault: Mutex::new(Store::open(location)?),
@@ -101,12 +113,38 @@ impl Service {
         self.catalog().warm();
     }
 
+    /// The time up to which the catalog is known to be whole, if the store has failed since.
+    pub fn stale_since(&self) -> Option<Time> {
+        self.stale_since.load().as_deref().copied()
+    }
+
+    /// Shows the present state without reading the history, which the next catching up does.
+    pub fn start_from_present(&self) -> Result<(), store::Error> {
+        let writer = &mut *self.writer();
+        let present = writer.store.read_present()?;
+        self.show(&mut writer.ledger, present.changes, present.end);
+        (writer.seen, writer.lacks_history) = (present.end, present.end > 0);
+        Ok(())
+    }
+
     /// Takes in what others have written.
     pub fn catch_up(&self) -> Result<(), store::Error> {
-        let Writer { store, ledger, seen } = &mut *self.writer();
-        let tail = store.read_after(*seen)?;
-        self.show(ledger, tail.changes, tail.end);
-        *seen = tail.end;
+        let writer = &mut *self.writer();
+        let outcome = self.read_on(writer);
+        self.stale_since.store(outcome.is_err().then(|| Arc::new(writer.read_at)));
+        outcome
+    }
+
+    fn read_on(&self, writer: &mut Writer) -> Result<(), store::Error> {
+        if writer.lacks_history {
+            // The present state stays as it is, so no tile goes stale and no one is told.
+            writer.ledger.recall(writer.store.read_history(writer.seen)?);
+            self.current.store(writer.ledger.catalog().clone());
+            writer.lacks_history = false;
+        }
+        let (asked_at, tail) = (Time::now(), writer.store.read_after(writer.seen)?);
+        self.show(&mut writer.ledger, tail.changes, tail.end);
+        (writer.seen, writer.read_at) = (tail.end, asked_at);
         Ok(())
     }
 
@@ -119,14 +157,14 @@ impl Service {
     ) -> Result<T, E> {
         // The long part of catching up need not hold other writers back.
         self.catch_up()?;
-        let Writer { store, ledger, seen } = &mut *self.writer();
+        let Writer { store, ledger, seen, .. } = &mut *self.writer();
         let writing = store.begin_writing()?;
         let tail = writing.read_after(*seen)?;
         self.show(ledger, tail.changes, tail.end);
         *seen = tail.end;
         let (changes, outcome) = decide(ledger.catalog())?;
         if !changes.is_empty() {
-            *seen = writing.commit(&changes, author)?;
+            *seen = writing.commit(*seen, &changes, author)?;
             self.show(ledger, changes, *seen);
         }
         Ok(outcome)

@@ -7,8 +7,7 @@ use super::load::{self, Refusal, Summary};
 use super::{Rejection, Service, authorise, sheet};
 use crate::catalog::Catalog;
 use crate::import::formats::File;
-use crate::import::standard::Received;
-use crate::import::{self, Hints, List};
+use crate::import::{self, Contents, Hints, List};
 use crate::model::{Change, Class, Load};
 use crate::store::{self, Role, Token};
 
@@ -26,13 +25,6 @@ pub struct Upload {
     pub source: Option<String>,
     /// Store it. Otherwise it is only tried.
     pub is_confirmed: bool,
-}
-
-/// What a file holds.
-pub enum Contents {
-    List(Box<List>),
-    /// The records of a standard, which only add to what is known.
-    Records(Vec<Received>),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -78,12 +70,7 @@ impl Upload {
             Purpose::List => import::read(file, &self.hints),
             Purpose::Status | Purpose::OpenList => import::read_sheet(file, &self.hints),
         };
-        match list {
-            Err(import::Error::Standard) => {
-                import::standard::read(file, &self.hints, None).map(Contents::Records)
-            }
-            list => Ok(Contents::List(Box::new(list?))),
-        }
+        Contents::of(list, file, &self.hints)
     }
 
     fn plan(

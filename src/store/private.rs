@@ -1,77 +1,74 @@
-//! Private records, and who has read what. They are kept apart from the log, so that no catalog
-//! ever holds one, and so that one can be erased.
+//! Private records. They are kept apart from the log, so that no catalog ever holds one, and so
+//! that one can be erased.
 
-use rusqlite::{OptionalExtension, params};
-
-use super::{Error, Store};
+use super::sql::{Cell, Purpose};
+use super::{Error, Store, audit};
 use crate::model::{Filing, Time};
 
 impl Store {
     pub fn private_records(&self, collection: &str) -> Result<Vec<Filing>, Error> {
-        let mut select = (self.connection)
-            .prepare_cached("SELECT record FROM private WHERE collection = ?1 ORDER BY id")?;
-        let rows = select.query_map([collection], |row| row.get::<_, String>(0))?;
-        rows.map(|json| Ok(serde_json::from_str(&json?)?)).collect()
+        let sql = "SELECT record FROM private WHERE collection = ?1 ORDER BY id";
+        self.filings(sql, &[collection.into()])
     }
 
     /// The record that has this id or this key.
     pub fn private_record(&self, collection: &str, key: &str) -> Result<Option<Filing>, Error> {
-        let mut select = self.connection.prepare_cached(
-            "SELECT record FROM private WHERE (collection, id) = (?1, ?2) OR (collection, key) = (?1, ?2)",
-        )?;
-        let json: Option<String> =
-            select.query_row([collection, key], |row| row.get(0)).optional()?;
-        Ok(json.map(|json| serde_json::from_str(&json)).transpose()?)
+        let sql = "SELECT record FROM private
+            WHERE (collection = ?1 AND id = ?2) OR (collection = ?1 AND key = ?2)";
+        Ok(self.filings(sql, &[collection.into(), key.into()])?.pop())
+    }
+
+    fn filings(&self, sql: &str, given: &[Cell]) -> Result<Vec<Filing>, Error> {
+        let rows = self.database.rows(sql, given)?;
+        rows.iter().map(|[json]| Ok(serde_json::from_str(json.text())?)).collect()
     }
 
     /// Stores all of `records` or none, each under its key, in place of its earlier version.
-    pub fn keep_private(&mut self, records: &[(String, Filing)]) -> Result<(), Error> {
-        self.connection.pragma_update(None, "secure_delete", true)?;
-        let transaction = self.connection.transaction()?;
-        for (key, record) in records {
-            let json = serde_json::to_string(record)?;
-            transaction
-                .prepare_cached("INSERT OR REPLACE INTO private VALUES (?1, ?2, ?3, ?4, ?5)")?
-                .execute(params![
-                    record.collection,
-                    record.id,
-                    key,
-                    Time::now().to_string(),
-                    json
-                ])?;
+    pub fn keep_private(
+        &self,
+        records: &[(String, Filing)],
+        token: Option<&str>,
+    ) -> Result<(), Error> {
+        if records.is_empty() {
+            return Ok(());
         }
-        Ok(transaction.commit()?)
+        let writing = self.database.transaction(Purpose::Writing)?;
+        for (key, record) in records {
+            let row: [Cell; 5] = [
+                (*record.collection).into(),
+                (*record.id).into(),
+                (**key).into(),
+                Time::now().to_string().into(),
+                serde_json::to_string(record)?.into(),
+            ];
+            let earlier = "DELETE FROM private
+                WHERE (collection = ?1 AND id = ?2) OR (collection = ?1 AND key = ?3)";
+            writing.execute(earlier, &row[..3])?;
+            writing.execute("INSERT INTO private VALUES (?1, ?2, ?3, ?4, ?5)", &row)?;
+            audit::record(&*writing, (token, "file"), &record.collection, &[&record.id])?;
+        }
+        writing.commit()
     }
 
-    /// Erases the record `id`, or those last written no later than `until`. Their bytes are
-    /// overwritten, and the write-ahead log that holds older copies is emptied.
+    /// Erases the record `id`, or those last written no later than `until`, and says how many.
     pub fn erase(
         &self,
         collection: &str,
         id: Option<&str>,
         until: Option<Time>,
+        token: Option<&str>,
     ) -> Result<usize, Error> {
-        self.connection.pragma_update(None, "secure_delete", true)?;
-        let erased = self.connection.execute(
-            "DELETE FROM private WHERE collection = ?1 AND (id = ?2 OR written_at <= ?3)",
-            params![collection, id, until.map(|time| time.to_string())],
+        let writing = self.database.transaction(Purpose::Writing)?;
+        let erased = writing.rows(
+            "DELETE FROM private WHERE collection = ?1 AND (id = ?2 OR written_at <= ?3) RETURNING id",
+            &[collection.into(), id.into(), until.map(|time| time.to_string()).into()],
         )?;
-        if erased > 0 {
-            self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?;
+        let ids: Vec<_> = erased.iter().map(|[id]| id.text()).collect();
+        if !ids.is_empty() {
+            audit::record(&*writing, (token, "erase"), collection, &ids)?;
+            writing.commit()?;
+            self.database.scrub()?;
         }
-        Ok(erased)
-    }
-
-    pub fn record_read(&self, token: &str, collection: &str, ids: &[&str]) -> Result<(), Error> {
-        let row = params![Time::now().to_string(), token, collection, ids.join(",")];
-        self.connection.execute("INSERT INTO reads VALUES (?1, ?2, ?3, ?4)", row)?;
-        Ok(())
-    }
-
-    /// The time, the token's name, the collection and the ids of each read, oldest first.
-    pub fn reads(&self) -> Result<Vec<[String; 4]>, Error> {
-        let mut select = self.connection.prepare("SELECT * FROM reads ORDER BY rowid")?;
-        let rows = select.query_map([], |row| <(_, _, _, _)>::try_from(row).map(Into::into))?;
-        Ok(rows.collect::<Result<_, _>>()?)
+        Ok(ids.len())
     }
 }

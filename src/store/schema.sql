@@ -1,24 +1,35 @@
 CREATE TABLE log (
-    seq INTEGER PRIMARY KEY AUTOINCREMENT,
+    seq INTEGER PRIMARY KEY,
     written_at TEXT NOT NULL,
-    -- The token's name, or NULL for a command.
-    author TEXT,
-    -- For a load, the source whose earlier load it replaces.
-    source TEXT UNIQUE,
+    -- The name of a token, or the account that ran a command.
+    author TEXT NOT NULL,
+    -- What the change is about: a source, or a record's reports, edits or versions.
+    topic TEXT NOT NULL,
     change TEXT NOT NULL
 ) STRICT;
 
+CREATE INDEX log_by_topic ON log (topic);
+
 -- The content of loads.
 CREATE TABLE parts (
-    seq INTEGER NOT NULL REFERENCES log ON DELETE CASCADE,
+    seq INTEGER NOT NULL,
     number INTEGER NOT NULL,
     content TEXT NOT NULL,
     PRIMARY KEY (seq, number)
 ) STRICT;
 
+-- The changes that the present state rests on: of each topic, the latest of each shape.
+CREATE TABLE present (
+    topic TEXT NOT NULL,
+    shape TEXT NOT NULL,
+    dated INTEGER NOT NULL,
+    seq INTEGER NOT NULL,
+    PRIMARY KEY (topic, shape)
+) STRICT;
+
 CREATE TABLE tokens (
     name TEXT PRIMARY KEY,
-    sha256 BLOB NOT NULL UNIQUE,
+    sha256 TEXT NOT NULL UNIQUE,
     role TEXT NOT NULL,
     area TEXT,
     created_at TEXT NOT NULL
@@ -36,10 +47,11 @@ CREATE TABLE private (
     UNIQUE (collection, key)
 ) STRICT;
 
--- Each answer that held something private.
-CREATE TABLE reads (
-    read_at TEXT NOT NULL,
-    token TEXT NOT NULL,
+-- Who read, wrote or erased what is private, who loaded a source, and who made or revoked a token.
+CREATE TABLE audit (
+    unix_us INTEGER NOT NULL,
+    author TEXT NOT NULL,
+    action TEXT NOT NULL,
     collection TEXT NOT NULL,
     ids TEXT NOT NULL
 ) STRICT;

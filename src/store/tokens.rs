@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 
-use rusqlite::types::Type;
-use rusqlite::{OptionalExtension, Row, params};
 use sha2::{Digest, Sha256};
 
-use super::{Error, Store};
+use super::sql::{Cell, Purpose};
+use super::{Error, Store, audit};
 use crate::japanese::area::Area;
 use crate::model::Time;
 
@@ -43,23 +42,27 @@ impl Token {
         self.area.is_none_or(|own| area.is_some_and(|area| own.covers(area)))
     }
 
-    fn from_row(row: &Row) -> rusqlite::Result<Self> {
-        let (name, role, area, created_at): (String, String, Option<String>, String) =
-            row.try_into()?;
-        let damaged =
-            |why: String| rusqlite::Error::FromSqlConversionFailure(0, Type::Text, why.into());
+    fn from_row([name, role, area, created_at]: &[Cell; 4]) -> Result<Self, Error> {
+        let area = Some(area.text()).filter(|code| !code.is_empty());
         Ok(Self {
-            name,
-            role: if role == Role::Staff.name() { Role::Staff } else { Role::Reporter },
-            area: area.map(|code| code.parse()).transpose().map_err(damaged)?,
-            created_at: created_at.parse().map_err(damaged)?,
+            name: name.text().to_owned(),
+            role: if role.text() == Role::Staff.name() { Role::Staff } else { Role::Reporter },
+            area: area.map(str::parse).transpose().map_err(Error::Failed)?,
+            created_at: created_at.text().parse().map_err(Error::Failed)?,
         })
     }
 }
 
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}
+
 /// A secret is 192 random bits, so a fast hash with no salt is enough.
-fn hash(secret: &str) -> Vec<u8> {
-    Sha256::digest(secret).to_vec()
+pub fn hash_secret(secret: &str) -> String {
+    hex(&Sha256::digest(secret))
 }
 
 impl Store {
@@ -67,40 +70,48 @@ impl Store {
     pub fn create_token(&self, token: &Token) -> Result<String, Error> {
         let mut random = [0_u8; 24];
         getrandom::fill(&mut random).map_err(Error::Random)?;
-        let secret = random.iter().fold("hinan_".to_owned(), |mut secret, byte| {
-            let _ = write!(secret, "{byte:02x}");
-            secret
-        });
-        let area = token.area.map(|area| area.to_string());
-        let added = self.connection.execute(
-            "INSERT INTO tokens VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (name) DO NOTHING",
-            params![
-                token.name,
-                hash(&secret),
-                token.role.name(),
-                area,
-                token.created_at.to_string()
-            ],
-        )?;
-        if added == 0 { Err(Error::TokenExists(token.name.clone())) } else { Ok(secret) }
-    }
-
-    pub fn token_for(&self, secret: &str) -> Result<Option<Token>, Error> {
-        let mut select = self
-            .connection
-            .prepare_cached("SELECT name, role, area, created_at FROM tokens WHERE sha256 = ?1")?;
-        Ok(select.query_row([hash(secret)], Token::from_row).optional()?)
-    }
-
-    pub fn tokens(&self) -> Result<Vec<Token>, Error> {
-        let mut select = self
-            .connection
-            .prepare("SELECT name, role, area, created_at FROM tokens ORDER BY name")?;
-        Ok(select.query_map([], Token::from_row)?.collect::<Result<_, _>>()?)
+        let secret = format!("hinan_{}", hex(&random));
+        let row = [
+            (*token.name).into(),
+            hash_secret(&secret).into(),
+            token.role.name().into(),
+            token.area.map(|area| area.to_string()).into(),
+            token.created_at.to_string().into(),
+        ];
+        let sql = "INSERT INTO tokens VALUES (?1, ?2, ?3, ?4, ?5)
+            ON CONFLICT (name) DO NOTHING RETURNING name";
+        let is_new = self.change_token("create", sql, &row)?;
+        is_new.then_some(secret).ok_or_else(|| Error::TokenExists(token.name.clone()))
     }
 
     pub fn revoke_token(&self, name: &str) -> Result<(), Error> {
-        let removed = self.connection.execute("DELETE FROM tokens WHERE name = ?1", [name])?;
-        if removed == 0 { Err(Error::NoSuchToken(name.to_owned())) } else { Ok(()) }
+        let sql = "DELETE FROM tokens WHERE name = ?1 RETURNING name";
+        let was_there = self.change_token("revoke", sql, &[name.into()])?;
+        was_there.then_some(()).ok_or_else(|| Error::NoSuchToken(name.to_owned()))
+    }
+
+    /// Runs a statement that gives the name of the token that it changed, and says if there was one.
+    fn change_token(&self, action: &str, sql: &str, given: &[Cell]) -> Result<bool, Error> {
+        let writing = self.database.transaction(Purpose::Writing)?;
+        let Some([name]) = writing.rows(sql, given)?.pop() else { return Ok(false) };
+        audit::record(&*writing, (None, action), "tokens", &[name.text()])?;
+        writing.commit().map(|()| true)
+    }
+
+    pub fn token_for(&self, secret: &str) -> Result<Option<Token>, Error> {
+        let sql = "SELECT name, role, area, created_at FROM tokens WHERE sha256 = ?1";
+        let rows = self.database.rows(sql, &[hash_secret(secret).into()])?;
+        rows.first().map(Token::from_row).transpose()
+    }
+
+    pub fn tokens(&self) -> Result<Vec<Token>, Error> {
+        let sql = "SELECT name, role, area, created_at FROM tokens ORDER BY name";
+        self.database.rows(sql, &[])?.iter().map(Token::from_row).collect()
+    }
+
+    /// The [hash](hash_secret) of each token's secret.
+    pub fn token_hashes(&self) -> Result<Vec<String>, Error> {
+        let rows = self.database.rows("SELECT sha256 FROM tokens", &[])?;
+        Ok(rows.iter().map(|[hash]| hash.text().to_owned()).collect())
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -38,6 +39,10 @@ fn every_list_loads_with_its_count_and_no_option() {
             let file = source["file"].replace("{shp,shx,dbf,prj,cpg}", "shp");
             let ran =
                 Folder::new().run(&["check", "--json", &shared(&format!("data/{group}/{file}"))]);
+            // The tests of the standards load the alerts.
+            if Path::new(&file).extension().is_some_and(|it| it == "xml") {
+                continue;
+            }
             if ["standards/", "travel_time", "loading_page"]
                 .iter()
                 .any(|other| file.contains(other))
@@ -67,7 +72,7 @@ fn facilities_say_what_their_rows_say() {
         ("municipal/12203_ichikawa_sites.csv", 139.927_977, 35.75359, json!({"name": "県立国分高校", "name_kana": "ケンリツコクブンコウコウ", "other_kinds": "shelter", "tsunami": true, "fire": false})),
         ("municipal/12204_funabashi_sites.csv", 139.987_886, 35.700_025, json!({"name": "船橋小学校", "capacity": 2054, "storm_surge": false, "volcano": true})),
         ("municipal/15100_niigata_outdoor.csv", 138.975_478, 37.692_387, json!({"name": "潟浦新児童遊園", "kind": "refuge_area", "address": "上小吉1481番地", "municipality_code": "15100"})),
-        ("municipal/17000_ishikawa_sites.csv", 136.97373, 37.04185, json!({"name": "山王小学校", "capacity": 480, "capacity_outdoor": 3350, "municipality_code": "17202"})),
+        ("municipal/17000_ishikawa_sites.csv", 136.974_352, 37.041_536, json!({"name": "山王小学校", "capacity": 480, "capacity_outdoor": 3350, "municipality_code": "17202"})),
         ("municipal/17205_suzu_shelters.csv", 137.237_662, 37.396_942, json!({"name": "宝立小学校 体育館", "kind": "shelter", "capacity": 310})),
         ("municipal/22130_hamamatsu_shelters.csv", 137.723_111, 34.713_549, json!({"name": "浜松中部学園", "capacity": 1136, "municipality_code": "22130"})),
         ("municipal/22130_hamamatsu_tsunami_buildings.csv", 137.646_064, 34.683_255, json!({"name": "ST.ナイン", "capacity": 16, "tsunami": true, "flood": null})),

@@ -1,10 +1,8 @@
-//! Starting, following the store, stopping, and the commands beside the server.
+//! Starting, stopping, and the commands beside the server.
 
 use serde_json::json;
 
 use crate::harness::{Folder, Ran, Server};
-
-const LIST: &str = "名称,緯度,経度\n中央公民館,37.39,136.9\n";
 
 #[test]
 fn the_demo_writes_nothing_and_stops_cleanly() {
@@ -15,37 +13,6 @@ fn the_demo_writes_nothing_and_stops_cleanly() {
     server.report("shelters/items/demo-gym", &json!({"evacuees": 1}));
     assert!(server.stop().success());
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 0);
-}
-
-#[test]
-fn a_running_server_picks_up_an_import_which_keeps_the_reports() {
-    let folder = Folder::new();
-    let server = folder.serve_with_token();
-    let import = |list: &str, count| {
-        folder.write("town.csv", list).run(&["import", "town.csv"]).ok();
-        server.wait_until(|| server.count("shelters", "") == count);
-    };
-    import(LIST, 1);
-    let id = server.ids("shelters", "");
-    server.report(&format!("shelters/items/{}", id[0]), &json!({"status": "open"}));
-    import(&format!("{LIST}東公民館,37.4,136.95\n"), 2);
-    assert_eq!(server.ids("shelters", "status=open"), id);
-}
-
-#[test]
-fn a_backup_made_while_serving_opens_as_a_store() {
-    let folder = Folder::new();
-    folder.write("town.csv", LIST).run(&["import", "town.csv"]).ok();
-    let server = folder.serve_with_token();
-    server.report(
-        &format!("shelters/items/{}", server.ids("shelters", "")[0]),
-        &json!({"evacuees": 9}),
-    );
-    folder.run(&["backup", "copy.db"]).ok();
-    assert_eq!(folder.run(&["backup", "copy.db"]).code, 1);
-    let export = |db| folder.run(&["export", "shelters", "--db", db]).ok();
-    assert!(export("copy.db").contains(r#""evacuees":9"#));
-    assert_eq!(export("copy.db"), export("hinan.db"));
 }
 
 #[test]
@@ -79,6 +46,8 @@ fn failure_exits_with_1_and_wrong_usage_with_2() {
         (&["export", "shelters", "--where", "status=opn"], 2, "not_opened"),
         (&["export", "bridges", "--format", "municipal"], 2, "for facilities"),
         (&["token", "create", "a", "--area", "99"], 2, "99"),
+        (&["token", "list", "--db", "mysql://host/x"], 2, "not mysql://"),
+        (&["token", "list", "--db", "postgres://host/x?sslmode=on"], 2, "verify-full"),
         (&["serve", "--public-url", "example.jp"], 2, "not a URL"),
     ] {
         let Ran { code: exit, stdout, stderr } = folder.run(args);

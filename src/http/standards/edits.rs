@@ -10,7 +10,7 @@ use serde_json::json;
 use super::{Routed, items};
 use crate::export::Projection;
 use crate::http::reply::{self, JSON};
-use crate::http::request::Object;
+use crate::http::request::{self, Object};
 use crate::http::{App, Base, Problem, Shared, edits};
 use crate::import::Hints;
 use crate::import::formats::File;
@@ -23,7 +23,7 @@ use crate::service::filing::{self, Edit, Filed, Sender};
 use crate::standards::feature::View;
 use crate::store::Token;
 
-const LARGEST_BODY: usize = 16 << 20;
+const LARGEST_BODY_MIB: u32 = 16;
 
 /// The body is anything that `import` reads. One feature is answered with that feature as it was
 /// stored, and anything else with the ids.
@@ -40,13 +40,10 @@ pub async fn create(
     params.take("f", str::parse::<String>)?;
     params.finish()?;
     let crs = edits::content_crs(&headers)?;
-    let bytes = axum::body::to_bytes(body, LARGEST_BODY).await.map_err(|_| {
-        let why = "the body is cut short, or over the limit of 16 MiB";
-        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, why)
-    })?;
+    let (bytes, _room) = request::body(&app, body, LARGEST_BODY_MIB).await?;
     app.heavy(move |app| {
-        let file = File { name: "body".to_owned(), bytes: bytes.into(), sidecars: Vec::new() };
-        let all = standard::read(&file, &Hints::default(), Some(form));
+        let file = File { name: "body".to_owned(), bytes, sidecars: Vec::new() };
+        let all = standard::read(&file, &Hints { is_sent: true, ..Hints::default() }, Some(form));
         let mut all = all.map_err(|why| BadParam::new("body", why))?;
         all.iter_mut().try_for_each(|received| unproject(&mut received.frame, &crs))?;
         // The body may name another type than the route does.

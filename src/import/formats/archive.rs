@@ -1,6 +1,6 @@
 //! Unpacks gzip and ZIP, and picks the data from among an archive's members.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::sync::LazyLock;
 
 use flate2::read::MultiGzDecoder;
@@ -47,7 +47,11 @@ impl Reader<'_> {
         bytes: &[u8],
         sidecars: &[(String, Vec<u8>)],
     ) -> Result<Vec<Table>, Error> {
-        let inner = self.unpack("gzip", MultiGzDecoder::new(bytes))?;
+        // A gzip file does not say its size, so it is measured before any memory is spent on it.
+        let mut measured = MultiGzDecoder::new(bytes).take(self.bytes_left + 1);
+        let size = io::copy(&mut measured, &mut io::sink());
+        let size = size.map_err(|error| Error::damaged("gzip", error))?;
+        let inner = self.unpack("gzip", MultiGzDecoder::new(bytes), size)?;
         Ok(stored_in("gzip", self.read_nested(&inner, sidecars)?))
     }
 
@@ -79,7 +83,7 @@ impl Reader<'_> {
             let entry = zip.by_index_raw(index).map_err(damaged)?;
             declared = entry.size().saturating_add(declared);
             if declared > self.bytes_left {
-                return Err(Error::TooLarge);
+                return Err(self.too_large());
             }
             if entry.encrypted() {
                 return Err(Error::Encrypted);
@@ -155,14 +159,23 @@ impl Reader<'_> {
     }
 
     fn extract(&mut self, zip: &mut Zip, member: &Member) -> Result<Vec<u8>, Error> {
-        self.unpack("ZIP", zip.by_index(member.index).map_err(damaged)?)
+        let entry = zip.by_index(member.index).map_err(damaged)?;
+        let size = entry.size();
+        self.unpack("ZIP", entry, size)
     }
 
-    fn unpack(&mut self, format: &'static str, packed: impl Read) -> Result<Vec<u8>, Error> {
+    fn unpack(
+        &mut self,
+        format: &'static str,
+        packed: impl Read,
+        size: u64,
+    ) -> Result<Vec<u8>, Error> {
+        self.bytes_left = self.bytes_left.checked_sub(size).ok_or_else(|| self.too_large())?;
         let mut bytes = Vec::new();
-        let length = packed.take(self.bytes_left + 1).read_to_end(&mut bytes);
-        let length = length.map_err(|error| Error::damaged(format, error))?;
-        self.bytes_left = self.bytes_left.checked_sub(length as u64).ok_or(Error::TooLarge)?;
+        let length = packed.take(size + 1).read_to_end(&mut bytes);
+        if length.map_err(|error| Error::damaged(format, error))? as u64 > size {
+            return Err(Error::damaged(format, "it holds more than it declares"));
+        }
         Ok(bytes)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::signature::Binary;
 use super::{Error, MAX_BYTES};
@@ -19,12 +19,16 @@ pub struct File {
 }
 
 impl File {
+    /// The `.shp` that `path` completes, if it is another part of a Shapefile.
+    pub fn main_part(path: &Path) -> Option<PathBuf> {
+        let extension = path.extension()?;
+        SIDECARS.iter().find(|part| extension.eq_ignore_ascii_case(part))?;
+        beside(path, "shp")
+    }
+
     pub fn open(path: &Path) -> Result<Self, Error> {
         let bytes = load(path)?;
-        let extension = path.extension().unwrap_or_default();
-        if SIDECARS.iter().any(|part| extension.eq_ignore_ascii_case(part))
-            && beside(path, "shp").is_some()
-        {
+        if Self::main_part(path).is_some() {
             return Err(Error::ShapefilePart);
         }
         let mut sidecars = Vec::new();
@@ -40,7 +44,7 @@ impl File {
     }
 }
 
-fn beside(path: &Path, extension: &str) -> Option<std::path::PathBuf> {
+fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
     [extension.to_owned(), extension.to_uppercase()]
         .into_iter()
         .map(|extension| path.with_extension(extension))

@@ -2,22 +2,16 @@
 
 use geo::{Coord, Geometry, LineString, Point};
 use indexmap::IndexMap;
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
 use super::records::Records;
-use super::{Error, balloon, own_credit, shape};
+use super::{Error, balloon, own_credit, parse_xml, shape};
 use crate::import::table::Table;
 
-const MAX_NESTING: usize = 64;
-
 pub fn read(text: &str) -> Result<Vec<Table>, Error> {
-    // The parser refuses a DTD, so no entity is ever expanded.
-    let document = Document::parse(text.trim_start()).map_err(|e| Error::damaged("KML", e))?;
+    let document = parse_xml(text.trim_start(), "KML")?;
     let mut folders = IndexMap::new();
     for node in document.descendants().filter(Node::is_element) {
-        if node.ancestors().nth(MAX_NESTING).is_some() {
-            return Err(Error::TooMany { limit: MAX_NESTING, what: "levels of nested elements" });
-        }
         if let Some(folder) = node.parent().filter(|_| node.has_tag_name("Placemark")) {
             let (_, records) = folders.entry(folder.id()).or_insert((folder, Records::default()));
             read_placemark(node, records)?;

@@ -25,6 +25,7 @@ mod text;
 mod topojson;
 mod wkb;
 mod workbook;
+mod xml;
 
 use encoding_rs::Encoding;
 
@@ -33,22 +34,27 @@ pub use self::file::File;
 pub use self::signature::pattern;
 use self::signature::{Binary, Syntax};
 pub use self::text::{decode, decode_name, encoding_named};
+pub use self::xml::parse_xml;
 use super::network::Osm;
 use super::table::Table;
 use crate::model::Collection;
 
 /// The most that one file may hold, counting everything unpacked from it.
 const MAX_BYTES: u64 = 4 << 30;
+/// The same for a file that was sent to a server, whose memory residents depend on.
+const MAX_SENT_MIB: usize = 256;
 
 #[derive(Default)]
 pub struct Options {
     /// The encoding of text that has no byte-order mark, in place of detection.
     pub encoding: Option<&'static Encoding>,
+    pub is_sent: bool,
 }
 
 /// Every table in `file`, in the file's order.
 pub fn read(file: &File, options: &Options) -> Result<Vec<Table>, Error> {
-    let mut reader = Reader { options, bytes_left: MAX_BYTES, depth: 0 };
+    let bytes_left = if options.is_sent { (MAX_SENT_MIB as u64) << 20 } else { MAX_BYTES };
+    let mut reader = Reader { options, bytes_left, depth: 0 };
     guard::contain(|| reader.read(&file.bytes, &file.sidecars))
         .unwrap_or_else(|| Err(Error::damaged("file", "its parts contradict each other")))
 }
@@ -61,6 +67,11 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn too_large(&self) -> Error {
+        let sent = Error::TooMany { limit: MAX_SENT_MIB, what: "MiB after unpacking" };
+        if self.options.is_sent { sent } else { Error::TooLarge }
+    }
+
     fn read(&mut self, bytes: &[u8], sidecars: &[(String, Vec<u8>)]) -> Result<Vec<Table>, Error> {
         match Binary::of(bytes) {
             Some(Binary::Gzip) => self.read_gzip(bytes, sidecars),

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use calamine::Dimensions;
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
-use super::Error;
 use super::workbook::{MAX_CELLS, TOO_MANY_CELLS};
+use super::{Error, parse_xml};
 
 const TABLE: &str = "urn:oasis:names:tc:opendocument:xmlns:table:1.0";
 
@@ -14,7 +14,7 @@ const TABLE: &str = "urn:oasis:names:tc:opendocument:xmlns:table:1.0";
 /// apart that the library, which allocates the rectangle around them, would exhaust memory.
 pub fn merged_cells(content: &[u8]) -> Result<HashMap<String, Vec<Dimensions>>, Error> {
     let text = str::from_utf8(content).map_err(|error| Error::damaged("workbook", error))?;
-    let document = Document::parse(text).map_err(|error| Error::damaged("workbook", error))?;
+    let document = parse_xml(text, "workbook")?;
     let sheets = document.descendants().filter(|node| node.has_tag_name((TABLE, "table")));
     let name = |sheet: Node| sheet.attribute((TABLE, "name")).unwrap_or_default().to_owned();
     sheets.map(|sheet| Ok((name(sheet), survey(sheet)?))).collect()

@@ -1,31 +1,18 @@
 //! Reads CAP 1.2 and L-Alert XML as evacuation orders.
 
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 use serde_json::{Value as Json, json};
 
 use super::Received;
 use crate::import::Origin;
+use crate::import::formats::parse_xml;
 use crate::japanese::area::Area;
 use crate::model::form::{Flaw, Form};
 
 pub const NAMESPACES: [&str; 2] = ["urn:oasis:names:tc:emergency:", "publiccommons.ne.jp"];
 
 pub fn read(text: &str) -> Result<Vec<Received>, String> {
-    // The parser recurses, and no message has this many elements open at once.
-    const DEEPEST: i32 = 100;
-    let mut depths = text.split('<').skip(1).scan(0, |depth, tag| {
-        let is_whole = tag.split_once('>').is_some_and(|(tag, _)| tag.ends_with('/'));
-        *depth += if tag.starts_with('/') {
-            -1
-        } else {
-            (!is_whole && !tag.starts_with(['!', '?'])).into()
-        };
-        Some(*depth)
-    });
-    if depths.any(|depth| depth > DEEPEST) {
-        return Err("the XML is nested too deeply".to_owned());
-    }
-    let document = Document::parse(text).map_err(|error| format!("not XML: {error}"))?;
+    let document = parse_xml(text, "XML").map_err(|error| error.to_string())?;
     let mut orders: Vec<_> = all(document.root(), "alert").flat_map(cap).collect();
     if orders.is_empty() {
         orders = all(document.root(), "EDXLDistribution").flat_map(l_alert).collect();

@@ -60,7 +60,7 @@ pub(super) fn other_tables(file: &File, hints: &Hints, as_list: bool) -> Result<
     if is_document(file, hints) {
         return Err(Error::Standard);
     }
-    let tables = formats::read(file, &formats::Options { encoding: hints.encoding })?;
+    let tables = formats::read(file, &hints.for_formats())?;
     let is_standard = tables.iter().filter_map(form_of).any(|form| as_list || form.is_private);
     if is_standard { Err(Error::Standard) } else { Ok(tables) }
 }
@@ -145,7 +145,7 @@ pub fn read(
         let json = json.map_err(|error| Error::BadRecords(format!("not JSON: {error}")))?;
         read_json(&json, given, &mut all)?;
     } else {
-        let tables = formats::read(file, &formats::Options { encoding: hints.encoding })?;
+        let tables = formats::read(file, &hints.for_formats())?;
         for table in &tables {
             read_table(table, tables.len() > 1, given, &mut all);
         }

@@ -266,12 +266,12 @@ impl Service {
 
     pub fn file(&self, all: Vec<Received>, sender: &Sender) -> Result<Filed, Error> {
         self.catch_up()?;
-        let ((private, public, mut filed), mut vault) = (divide(all, sender), self.vault());
+        let ((private, public, mut filed), vault) = (divide(all, sender), self.vault());
         let kept = plan_private((&self.catalog(), Some(&vault)), private, sender, &mut filed)?;
         self.write(sender.token.map(|token| &*token.name), |catalog| {
             plan_public(catalog, public, sender, &mut filed).map(|changes| (changes, ()))
         })?;
-        vault.keep_private(&kept)?;
+        vault.keep_private(&kept, sender.token.map(|token| &*token.name))?;
         Ok(filed)
     }
 
@@ -296,7 +296,9 @@ impl Service {
             let vault = self.vault();
             let record = vault.private_record(form.name, id)?.ok_or_else(missing)?;
             authorise(token, Role::Staff, record.area())?;
-            return Ok(vault.erase(form.name, Some(&record.id), None).map(drop)?);
+            return Ok(vault
+                .erase(form.name, Some(&record.id), None, Some(&token.name))
+                .map(drop)?);
         }
         self.write(Some(&token.name), |catalog| {
             let latest = catalog.filings.versions(form.name, id).last().ok_or_else(missing)?;
@@ -308,6 +310,9 @@ impl Service {
     /// Erases the records of people that no one has written for `days`.
     pub fn erase_after(&self, days: u32) -> Result<usize, store::Error> {
         let until = Time::now().plus_s(-86_400 * i64::from(days));
-        OF_PEOPLE.iter().map(|collection| self.vault().erase(collection, None, Some(until))).sum()
+        OF_PEOPLE
+            .iter()
+            .map(|collection| self.vault().erase(collection, None, Some(until), None))
+            .sum()
     }
 }

@@ -1,6 +1,7 @@
 //! Runs `hinan` in a folder of its own, and talks to it.
 
 pub mod loading;
+mod postgres;
 mod proxy;
 mod server;
 pub mod tile;
@@ -8,6 +9,7 @@ pub mod tile;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+pub use postgres::Postgres;
 pub use proxy::Proxy;
 use serde_json::Value;
 pub use server::{Reply, Server};
@@ -20,8 +22,8 @@ pub fn shared(path: &str) -> String {
     path.to_str().unwrap().to_owned()
 }
 
-/// An empty working folder, in which the store is `hinan.db`.
-pub struct Folder(TempDir);
+/// An empty working folder, and the store that commands in it use if that is not `hinan.db`.
+pub struct Folder(TempDir, Option<String>);
 
 /// What a command did.
 #[derive(Debug)]
@@ -51,7 +53,15 @@ impl Ran {
 
 impl Folder {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), None)
+    }
+
+    pub fn with_store(db: &str) -> Self {
+        Self(TempDir::new().unwrap(), Some(db.to_owned()))
+    }
+
+    pub fn store(&self) -> Option<&str> {
+        self.1.as_deref()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -70,6 +80,7 @@ impl Folder {
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("HINAN_")) {
             command.env_remove(name);
         }
+        command.envs(self.1.iter().map(|db| ("HINAN_DB", db)));
         command
     }
 

@@ -16,9 +16,9 @@ impl Proxy {
     /// The servers must have been started with `--trust-proxy`.
     pub fn before(servers: &[&Server]) -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-        let upstreams = servers
-            .iter()
-            .map(|server| format!("server {};", server.url.trim_start_matches("http://")));
+        let upstreams = servers.iter().map(|server| {
+            format!("server {} fail_timeout=1s;", server.url.trim_start_matches("http://"))
+        });
         let upstreams = upstreams.collect::<Vec<_>>().concat();
         let folder = Folder::new();
         folder.write(

@@ -64,7 +64,11 @@ impl Server {
     }
 
     pub(super) fn start(folder: &Folder, args: &[&str]) -> Self {
-        let mut command = folder.hinan(&[&["serve"], args].concat());
+        Self::of(folder.hinan(&[&["serve"], args].concat()))
+    }
+
+    /// The server that `command` runs, once it is ready.
+    pub fn of(mut command: std::process::Command) -> Self {
         command.env("HINAN_LISTEN", "127.0.0.1:0").env("HINAN_BASE_MAP", "none");
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut child =
@@ -90,6 +94,17 @@ impl Server {
             }
         }
         panic!("the server did not start: {}", server.log());
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// The figure on the line of `/metrics` that starts with `name`; 0 if there is none.
+    pub fn metric(&self, name: &str) -> u64 {
+        let text = self.get("/metrics").expect(200).text();
+        let figure = text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));
+        figure.map_or(0, |figure| figure.parse().unwrap())
     }
 
     /// What it has written to standard error so far.
@@ -201,10 +216,14 @@ impl Server {
         assert!(came, "{} did not get there in a minute", self.url);
     }
 
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.pid());
+        Ran::of(std::process::Command::new("sh").args(["-c", &kill])).ok();
+    }
+
     /// Sends SIGTERM, and waits for the end.
     pub fn stop(mut self) -> ExitStatus {
-        let kill = format!("kill -TERM {}", self.child.id());
-        Ran::of(std::process::Command::new("sh").args(["-c", &kill])).ok();
+        self.signal("TERM");
         self.child.wait().unwrap()
     }
 }

@@ -1,0 +1,98 @@
+//! Decides whether a request is answered now, later or not at all, and counts what came of it.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::time::{Duration, Instant};
+
+use axum::extract::Request;
+use axum::http::StatusCode;
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+
+use super::queue::LONGEST_WAIT;
+use super::traffic::{Sender, Traffic};
+use super::{App, Phase, Problem};
+
+/// With fewer than this in line, a delay is the machine's doing and shedding would not help.
+const CROWD: usize = 32;
+
+/// The requests that have been read and wait for a thread.
+#[derive(Default)]
+pub struct Line {
+    length: AtomicUsize,
+    /// How long the last one to leave had waited.
+    delay_ms: AtomicU64,
+}
+
+struct Place<'l>(&'l Line);
+
+impl Drop for Place<'_> {
+    fn drop(&mut self) {
+        self.0.length.fetch_sub(1, Relaxed);
+    }
+}
+
+impl Line {
+    /// Lets every other request that has arrived be read first. Otherwise those would wait unseen,
+    /// in the kernel, and none could be put before another.
+    async fn pass(&self) {
+        let (joined, _place) = (Instant::now(), Place(self));
+        self.length.fetch_add(1, Relaxed);
+        tokio::task::yield_now().await;
+        self.delay_ms.store(joined.elapsed().as_millis().try_into().unwrap_or(u64::MAX), Relaxed);
+    }
+
+    fn is_slower_than(&self, patience: Duration) -> bool {
+        self.length.load(Relaxed) >= CROWD
+            && Duration::from_millis(self.delay_ms.load(Relaxed)) > patience
+    }
+}
+
+fn check_room(app: &App, sender: Sender) -> Result<(), Problem> {
+    let is_shed = match sender {
+        Sender::Probe => false,
+        Sender::Resident => app.line.is_slower_than(Duration::from_millis(500)),
+        Sender::Staff => app.line.is_slower_than(Duration::from_millis(250)),
+        Sender::Other => {
+            app.line.is_slower_than(Duration::from_millis(50))
+                || app.residents_work.waiting() >= CROWD
+        }
+    };
+    if is_shed { Err(Problem::busy()) } else { Ok(()) }
+}
+
+pub async fn admit(app: &Arc<App>, request: Request, next: Next) -> Response {
+    let (began, traffic) = (Instant::now(), Traffic::of(request.method(), request.uri()));
+    let response = answer(app, traffic, request, next).await.into_response();
+    app.metrics.count(traffic.route, response.status(), began.elapsed());
+    response
+}
+
+async fn answer(
+    app: &Arc<App>,
+    traffic: Traffic,
+    request: Request,
+    next: Next,
+) -> Result<Response, Problem> {
+    let unavailable = |why| Problem::new(StatusCode::SERVICE_UNAVAILABLE, why);
+    if traffic.sender == Sender::Probe {
+        return Ok(next.run(request).await);
+    }
+    let needed = if traffic.sender == Sender::Resident { Phase::Ready } else { Phase::Recalled };
+    if *app.phase.borrow() < needed {
+        let loaded = tokio::time::timeout(LONGEST_WAIT, app.reached(needed)).await;
+        loaded.map_err(|_| unavailable("still loading"))?;
+    }
+    if !request.method().is_safe() && app.service.stale_since().is_some() {
+        return Err(unavailable("the store cannot be reached, so nothing was stored"));
+    }
+    check_room(app, traffic.sender)?;
+    app.line.pass().await;
+    check_room(app, traffic.sender)?;
+    if traffic.is_costly {
+        let runtime = tokio::runtime::Handle::current();
+        return app.costly_work.run(move || Ok(runtime.block_on(next.run(request)))).await;
+    }
+    Ok(next.run(request).await)
+}
