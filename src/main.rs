@@ -3,6 +3,8 @@
 mod catalog;
 mod cli;
 mod export;
+#[cfg(test)]
+mod fuzz;
 mod http;
 mod import;
 mod japanese;
