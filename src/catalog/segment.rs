@@ -12,7 +12,7 @@ use rstar::{AABB, RTree};
 use super::chunks::Chunks;
 use super::sphere::Sphere;
 use super::text::TextIndex;
-use crate::model::{Record, State};
+use crate::model::{Record, State, Status};
 
 pub type Slot = usize;
 
@@ -21,7 +21,16 @@ pub struct Segment {
     records: Chunks<Arc<Record>>,
     /// A copy of each record's state, packed for the filter; `None` where it is struck out.
     states: Chunks<Option<State>>,
+    /// A bit for each slot, set if its facility has a status. Residents ask for what is open,
+    /// and that is a few among very many.
+    with_status: Chunks<u64>,
     indexes: Arc<Indexes>,
+}
+
+const BITS: usize = u64::BITS as usize;
+
+fn has_status(record: &Record) -> bool {
+    record.facility().is_some_and(|facility| facility.status != Status::Unknown)
 }
 
 struct Indexes {
@@ -56,7 +65,11 @@ impl Segment {
             sphere: OnceLock::new(),
             text: OnceLock::new(),
         };
+        let word = |records: &[Arc<Record>]| {
+            records.iter().rev().fold(0, |word, record| (word << 1) | u64::from(has_status(record)))
+        };
         Self {
+            with_status: Chunks::new(&records.chunks(BITS).map(word).collect::<Vec<_>>()),
             records: Chunks::new(&records),
             states: Chunks::new(&states),
             indexes: Arc::new(indexes),
@@ -81,6 +94,14 @@ impl Segment {
         self.states.iter().enumerate().filter_map(|(slot, state)| Some((slot, state.as_ref()?)))
     }
 
+    /// The slots of the facilities whose status is known, in order. Some may be struck out.
+    pub fn with_status(&self) -> impl Iterator<Item = Slot> {
+        let words = self.with_status.iter().enumerate().filter(|(_, word)| **word != 0);
+        words.flat_map(|(index, word)| {
+            (0..BITS).filter(move |bit| (word >> bit) & 1 == 1).map(move |bit| index * BITS + bit)
+        })
+    }
+
     pub fn records(&self) -> impl Iterator<Item = &Arc<Record>> {
         self.states().map(|(slot, _)| self.record(slot))
     }
@@ -100,6 +121,9 @@ impl Segment {
     }
 
     pub fn swap(&mut self, slot: Slot, record: Record) {
+        if has_status(&record) != has_status(self.record(slot)) {
+            self.with_status.set(slot / BITS, self.with_status[slot / BITS] ^ (1 << (slot % BITS)));
+        }
         self.states.set(slot, Some(record.state.clone()));
         self.records.set(slot, Arc::new(record));
     }

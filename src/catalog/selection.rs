@@ -59,6 +59,7 @@ impl Selection {
                 .map(|(slot, _)| slot)
                 .chain(segment.unplaced().iter().copied())
                 .collect(),
+            (None, None) if self.filter.needs_status() => segment.with_status().collect(),
             (None, None) => {
                 return segment
                     .states()
@@ -150,6 +151,10 @@ impl Selection {
     ) -> Option<Vec<Slot>> {
         /// Covers rounding, and the sag of a long piece of line below the surface.
         const SLACK: f64 = 1.001;
+        const FEW: usize = 200;
+        if self.filter.needs_status() && segment.with_status().nth(FEW).is_none() {
+            return None;
+        }
         let most_steps = segment.len() / 128 + limit * 8;
         let mut found = indexmap::IndexSet::<_, foldhash::fast::RandomState>::default();
         let mut reach_m = radius_m;

@@ -50,14 +50,15 @@ impl Line {
 }
 
 fn check_room(app: &App, sender: Sender) -> Result<(), Problem> {
+    let is_slower_than = |ms| app.line.is_slower_than(Duration::from_millis(ms));
+    // Residents' pages have a queue of their own. Writes are few, so shedding them would not help it.
+    let pages_wait = |crowds| app.residents_work.waiting() >= crowds * CROWD;
     let is_shed = match sender {
+        Sender::Other => is_slower_than(50) || pages_wait(1),
+        Sender::Staff => is_slower_than(250),
+        Sender::Map => is_slower_than(400) || pages_wait(8),
+        Sender::Resident => is_slower_than(500),
         Sender::Probe => false,
-        Sender::Resident => app.line.is_slower_than(Duration::from_millis(500)),
-        Sender::Staff => app.line.is_slower_than(Duration::from_millis(250)),
-        Sender::Other => {
-            app.line.is_slower_than(Duration::from_millis(50))
-                || app.residents_work.waiting() >= CROWD
-        }
     };
     if is_shed { Err(Problem::busy()) } else { Ok(()) }
 }
@@ -79,7 +80,7 @@ async fn answer(
     if traffic.sender == Sender::Probe {
         return Ok(next.run(request).await);
     }
-    let needed = if traffic.sender == Sender::Resident { Phase::Ready } else { Phase::Recalled };
+    let needed = if traffic.sender.is_resident() { Phase::Ready } else { Phase::Recalled };
     if *app.phase.borrow() < needed {
         let loaded = tokio::time::timeout(LONGEST_WAIT, app.reached(needed)).await;
         loaded.map_err(|_| unavailable("still loading"))?;

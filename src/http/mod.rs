@@ -103,7 +103,7 @@ impl App {
             line: admission::Line::default(),
             bodies: Arc::new(tokio::sync::Semaphore::new(256 << 20)),
             most_connections,
-            residents_work: Queue::new(cores, 256 * cores),
+            residents_work: Queue::new(cores, 512.max(64 * cores)),
             costly_work: Queue::new(cores.div_ceil(2), 64),
             heavy_work: Queue::new(cores.div_ceil(2), 64),
             store_work: Queue::new(16, 1024),

@@ -7,9 +7,17 @@ use axum::http::{Method, Uri};
 pub enum Sender {
     Other,
     Staff,
+    /// A resident's map, which matters less than the list beside it.
+    Map,
     Resident,
     /// A load balancer or a monitor, which is always answered.
     Probe,
+}
+
+impl Sender {
+    pub fn is_resident(self) -> bool {
+        matches!(self, Self::Map | Self::Resident)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,10 +41,8 @@ impl Traffic {
             ("" | "lite" | "print", _) | ("parts", Some("answer" | "answers" | "places")) => {
                 ("pages", Sender::Resident)
             }
-            ("assets" | "styles" | "service-worker.js" | "base-map", _) => {
-                ("assets", Sender::Resident)
-            }
-            ("tiles", _) => ("tiles", Sender::Resident),
+            ("assets" | "styles" | "service-worker.js", _) => ("assets", Sender::Resident),
+            ("tiles" | "base-map", _) => ("tiles", Sender::Map),
             ("api", Some("nearest")) => ("nearest", Sender::Resident),
             ("api", Some("search" | "geocode")) => ("search", Sender::Resident),
             ("api", Some("route")) => ("route", Sender::Resident),
@@ -58,7 +64,7 @@ impl Traffic {
             }
             _ => false,
         };
-        let is_costly = (sender == Sender::Resident || route == "collections")
+        let is_costly = (sender.is_resident() || route == "collections")
             && form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes())
                 .any(|(name, value)| is_slow((&name, &value)));
         Self {

@@ -122,6 +122,12 @@ impl Filter {
         self
     }
 
+    /// Whether only facilities whose status is known can pass.
+    pub fn needs_status(&self) -> bool {
+        let wanted = self.facilities.as_ref().and_then(|terms| terms.status);
+        wanted.is_some_and(|wanted| !wanted.contains(Status::Unknown))
+    }
+
     /// The moment at which restrictions are judged to be in force.
     pub fn now(&self) -> Time {
         self.at.unwrap_or_else(Time::now)

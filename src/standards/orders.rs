@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use geo::{Coord, Destination, Geometry, Haversine, Intersects, MultiPolygon, Point, Polygon};
+use geo::{
+    Coord, Destination, Geometry, Haversine, Intersects, MultiPoint, MultiPolygon, Point, Polygon,
+};
 
 use crate::catalog::Catalog;
 use crate::model::form::{Form, Values, each_of};
@@ -117,10 +119,28 @@ pub fn figures(shape: &str) -> Vec<f64> {
     shape.split([',', ' ', '\n', '\t']).filter_map(|figure| figure.parse().ok()).collect()
 }
 
-/// The polygons and circles of an order, or for want of any the point of its place.
+/// The polygons and circles of an order. For want of any, its circles of no radius, by which CAP
+/// and L-Alert mark spots, or else the point of its place.
 pub fn shape(order: &Filing) -> Option<Geometry> {
     let outline = Some(outline(&order.public)).filter(|outline| !outline.0.is_empty());
-    outline.map(Geometry::from).or(order.position.map(|at| Point::from(at).into()))
+    let spots = circles(&order.public).map(|(centre, _)| centre).filter(is_on_the_map);
+    let spots = Some(spots.collect::<MultiPoint>()).filter(|spots| !spots.is_empty());
+    outline
+        .map(Geometry::from)
+        .or(spots.map(Geometry::from))
+        .or(order.position.map(|at| Point::from(at).into()))
+}
+
+/// Each centre, with its radius in kilometres.
+fn circles(order: &Values) -> impl Iterator<Item = (Point, f64)> {
+    texts("circles", order).filter_map(|circle| {
+        let [lat, lon, km] = figures(circle)[..] else { return None };
+        Some((Point::new(lon, lat), km))
+    })
+}
+
+fn is_on_the_map(at: &Point) -> bool {
+    at.x().abs() <= 180.0 && at.y().abs() <= 85.0
 }
 
 fn outline(order: &Values) -> MultiPolygon {
@@ -128,16 +148,10 @@ fn outline(order: &Values) -> MultiPolygon {
     let polygons = texts("polygons", order).map(figures).map(|figures| {
         figures.as_chunks().0.iter().map(|&[lat, lon]| Point::new(lon, lat)).collect::<Vec<_>>()
     });
-    let circles = texts("circles", order).filter_map(|circle| {
-        let [lat, lon, km] = figures(circle)[..] else { return None };
+    let circles = circles(order).filter(|&(_, km)| km > 0.0).map(|(centre, km)| {
         let bearings = (0..360 / DEGREES_A_SIDE).map(|side| f64::from(side * DEGREES_A_SIDE));
-        Some(
-            bearings
-                .map(|bearing| Haversine.destination(Point::new(lon, lat), bearing, km * 1e3))
-                .collect(),
-        )
+        bearings.map(|bearing| Haversine.destination(centre, bearing, km * 1e3)).collect()
     });
-    let is_on_the_map = |at: &Point| at.x().abs() <= 180.0 && at.y().abs() <= 85.0;
     let rings =
         polygons.chain(circles).filter(|ring| ring.len() >= 3 && ring.iter().all(is_on_the_map));
     rings.map(|ring| Polygon::new(ring.into(), Vec::new())).collect()

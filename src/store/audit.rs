@@ -18,7 +18,8 @@ pub struct Act {
 /// The name of the `token`, or without one that of the account that runs this command.
 pub fn author(token: Option<&str>) -> String {
     let account = || ["USER", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
-    token.map_or_else(|| format!("command ({})", account().unwrap_or("?".into())), str::to_owned)
+    let command = || account().map_or("command".to_owned(), |name| format!("command ({name})"));
+    token.map_or_else(command, str::to_owned)
 }
 
 pub fn record(

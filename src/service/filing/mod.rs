@@ -214,7 +214,7 @@ fn plan_public(
             received.values.entry(item.path).or_insert(identity.id.as_str().into());
         }
         let filing = filing(catalog, received, &identity, sender);
-        filed.count(&filing.id, filing.position.is_some());
+        filed.count(&filing.id, orders::shape(&filing).is_some());
         let mut rivals = versions.iter().rev().take(if is_dated { usize::MAX } else { 1 });
         let is_moved =
             |it: &Filing| is_edit && (it.position, &it.area) != (filing.position, &filing.area);

@@ -102,6 +102,9 @@ fn the_published_samples_load_and_what_is_written_is_valid_cap() {
         (&chiyoda["order_type"], &chiyoda["issued_at"]),
         (&json!("避難準備"), &json!("2013-04-10T18:55:00+09:00"))
     );
+    let spots = server.json(&format!("{ITEMS}?area=13101"))["features"][0]["geometry"].take();
+    assert_eq!(spots["coordinates"].as_array().unwrap().len(), 12);
+    assert_eq!(spots["coordinates"][0], json!([139.756_685, 35.691_634]));
     let full =
         full_records(APPLIC).into_iter().find(|full| ITEMS.contains(full.collection)).unwrap();
     server.send("POST", ITEMS, &json!([full.record, {"ヘッドライン": "<&\u{1}"}])).expect(201);
