@@ -1,42 +1,31 @@
-#!/usr/bin/env python3
 """Times routing on a generated network of a million edges, beside pgRouting on the same graph.
 
-    cargo build --release && benches/routing.py [--binary PATH] [--side JUNCTIONS]
+    cargo build --release && python3 -m benches.routing [--binary PATH] [--side JUNCTIONS]
 
 It needs Linux and PostgreSQL with pgRouting (Debian: postgresql-15-pgrouting). It makes a cluster
 of its own in a temporary folder, and exits with 1 if a target is missed or the two disagree.
 """
 
-import argparse
 import contextlib
 import itertools
 import json
 import math
-import os
 import random
-import re
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from .common import ROOT, Hinan, Postgres, arguments, distance_m
+
 BLOCK_DEGREES = 0.001
 BLOCKS_PER_WAY = 4
 FACILITIES = 2000
 CLOSURES = 500
 CUT_OFF = 40
 ROUTES = 9
-
-
-def distance_m(a, b):
-    (lon1, lat1), (lon2, lat2) = map(math.radians, a), map(math.radians, b)
-    across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * 6_371_008.8 * math.asin(math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across))
 
 
 class Town:
@@ -110,84 +99,31 @@ class Town:
         return "{},{}".format(*self.nodes[junction])
 
 
-class Hinan:
-    def __init__(self, binary, db):
-        started = time.perf_counter()
-        command = [binary, "serve", "--db", db, "--listen", "127.0.0.1:0"]
-        self.process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-        )
-        self.url = next(
-            line for line in self.process.stdout if line.startswith("Listening")
-        ).split()[-1]
-        self.start_s = time.perf_counter() - started
-
-    def close(self):
-        self.process.terminate()
-        self.process.wait()
-
-    def memory(self, field):
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024
-
-    def cpu_s(self):
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
-        return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
-
-    def get(self, path):
-        """The answer, the seconds that it took, and the server's processor time."""
-        cpu_s, started = self.cpu_s(), time.perf_counter()
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-            self.url + path
-        ) as reply:
-            body = reply.read()
-        took_s = time.perf_counter() - started
-        return json.loads(body), took_s, self.cpu_s() - cpu_s
+def ask(hinan, path):
+    """The answer, the seconds that it took, and the server's processor time."""
+    cpu_s, started = hinan.cpu_s(), time.perf_counter()
+    body = hinan.fetch(path)
+    took_s = time.perf_counter() - started
+    return json.loads(body), took_s, hinan.cpu_s() - cpu_s
 
 
-class Postgres:
-    def __init__(self, folder):
-        self.programs = max(Path("/usr/lib/postgresql").glob("*/bin"), default=Path())
-        self.folder = folder / "postgres"
-        self.folder.mkdir()
-        self.user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
-        if self.user:
-            folder.chmod(0o755)
-            shutil.chown(self.folder, self.user)
-        self.run("initdb", "-D", "data", "-A", "trust")
-        options = f"-c listen_addresses= -k {self.folder} -c shared_buffers=512MB -c jit=off"
-        self.run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
-
-    def close(self):
-        self.run("pg_ctl", "-D", "data", "-m", "immediate", "stop")
-
-    def run(self, program, *args):
-        command = [self.programs / program, *args]
-        return subprocess.check_output(command, cwd=self.folder, user=self.user, text=True)
-
-    def sql(self, *statements):
-        commands = (part for statement in statements for part in ("-c", statement))
-        return self.run(
-            "psql", "-h", self.folder, "-XAtq", "-v", "ON_ERROR_STOP=1", "postgres", *commands
-        )
-
-    def route(self, a, b):
-        """The seconds of the route, and those that a connection which is warm took to find it."""
-        edges = "SELECT id, source, target, cost, reverse_cost FROM edges"
-        warm = f"SELECT count(*) FROM pgr_dijkstra('{edges} LIMIT 1', 0, 1)"
-        lines = self.sql(
-            warm, r"\timing on", f"SELECT max(agg_cost) FROM pgr_dijkstra('{edges}', {a}, {b})"
-        )
-        _, cost, timing = lines.splitlines()
-        return float(cost), float(timing.split()[1]) / 1000
+def peer_route(postgres, a, b):
+    """The seconds of the route, and those that a connection which is warm took to find it."""
+    edges = "SELECT id, source, target, cost, reverse_cost FROM edges"
+    warm = f"SELECT count(*) FROM pgr_dijkstra('{edges} LIMIT 1', 0, 1)"
+    lines = postgres.sql(
+        warm, r"\timing on", f"SELECT max(agg_cost) FROM pgr_dijkstra('{edges}', {a}, {b})"
+    )
+    _, cost, timing = lines.splitlines()
+    return float(cost), float(timing.split()[1]) / 1000
 
 
 def compare_routes(town, hinan, postgres):
     """The times of hinan and of pgRouting for each of some random routes."""
     for _ in range(ROUTES):
         a, b = town.rng.sample(town.facilities[CUT_OFF:], 2)
-        route, took_s, _ = hinan.get(f"/api/route?from={town.place(a)}&to={town.place(b)}")
-        expected_s, peer_s = postgres.route(a, b)
+        route, took_s, _ = ask(hinan, f"/api/route?from={town.place(a)}&to={town.place(b)}")
+        expected_s, peer_s = peer_route(postgres, a, b)
         if not math.isclose(route["properties"]["duration_s"], expected_s, abs_tol=0.5):
             sys.exit(f"from {a} to {b}: {route['properties']}, but pgRouting takes {expected_s} s")
         yield took_s, peer_s
@@ -195,7 +131,7 @@ def compare_routes(town, hinan, postgres):
 
 def measure(binary, town, folder, stack):
     def serve(db):
-        return stack.enter_context(contextlib.closing(Hinan(binary, folder / db)))
+        return stack.enter_context(Hinan(binary, "--db", folder / db))
 
     def load(db, *names):
         for name in names:
@@ -207,7 +143,7 @@ def measure(binary, town, folder, stack):
     load("roads.db", "roads.osm")
     import_s = time.perf_counter() - started
     roadless, hinan = serve("roadless.db"), serve("roads.db")
-    postgres = stack.enter_context(contextlib.closing(Postgres(folder)))
+    postgres = stack.enter_context(Postgres(folder))
     postgres.sql(
         "CREATE EXTENSION pgrouting CASCADE",
         "CREATE TABLE edges (id int, source int, target int, cost float8, reverse_cost float8)",
@@ -226,8 +162,8 @@ def measure(binary, town, folder, stack):
         f"/api/access?{depot}",
         f"/api/access/repairs?{depot}",
     ]
-    hinan.get(paths[0])
-    rounds = [[hinan.get(path) for path in paths] for _ in range(ROUTES)]
+    ask(hinan, paths[0])
+    rounds = [[ask(hinan, path) for path in paths] for _ in range(ROUTES)]
     full, access, repairs = (
         [statistics.median(each[n][figure] for each in rounds) for figure in (1, 2)]
         for n in range(len(paths))
@@ -249,8 +185,7 @@ def measure(binary, town, folder, stack):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/hinan")
+    parser = arguments(__doc__)
     parser.add_argument(
         "--side", type=int, default=708, help="junctions along each side of the grid"
     )

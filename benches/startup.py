@@ -1,24 +1,21 @@
-#!/usr/bin/env python3
 """Starts a server on the national lists with longer and longer histories, and compares the times.
 
-    cargo build --release && benches/startup.py [--binary PATH]
+    cargo build --release && python3 -m benches.startup [--binary PATH]
 
 It reads the lists under ../shared, and exits with 1 if the longest history slows the start by half.
 """
 
-import argparse
 import json
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 from datetime import datetime, timedelta
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-LISTS = sorted((ROOT.parent / "shared/data/shelters/gsi").glob("national_s*.csv.gz"))
+from .common import NATIONAL, Hinan, arguments
+
 SHELTERS = 2000
 STARTS = 3
 
@@ -30,27 +27,20 @@ def write_sheet(path: Path, ids: list[str], hours: range) -> None:
     path.write_text("共通ID,開設状況,避難者数,報告日時\n" + "".join(rows))
 
 
-def start(hinan: list[str], shelter: str) -> tuple[float, float, int]:
+def start(binary: Path, db: str, shelter: str) -> tuple[float, float, int]:
     """The seconds until it is ready and until it gives a history, and that history's length."""
     began = time.perf_counter()
-    command = [*hinan, "serve", "--listen", "127.0.0.1:0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        try:
-            url = server.stdout.readline().split()[-1].decode() if server.stdout else ""
-            ready = time.perf_counter() - began
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            with direct.open(f"{url}/api/collections/shelters/items/{shelter}/reports") as answer:
-                return ready, time.perf_counter() - began, json.load(answer)["numberMatched"]
-        finally:
-            server.terminate()
+    with Hinan(binary, "--db", db) as server:
+        history = server.get(f"/api/collections/shelters/items/{shelter}/reports")
+        return server.start_s, time.perf_counter() - began, history["numberMatched"]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Start-up time against the length of the history")
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/hinan")
+    binary = arguments(__doc__).parse_args().binary
     with tempfile.TemporaryDirectory() as name:
-        hinan = [str(parser.parse_args().binary), "--db", f"{name}/hinan.db"]
-        subprocess.run([*hinan, "import", *LISTS], check=True, capture_output=True)
+        db = f"{name}/hinan.db"
+        hinan = [binary, "--db", db]
+        subprocess.run([*hinan, "import", *NATIONAL], check=True, capture_output=True)
         export = [*hinan, "export", "shelters", "--where", "properties=name"]
         features = json.loads(subprocess.check_output(export))["features"]
         ids = [feature["id"] for feature in features[::40][:SHELTERS]]
@@ -59,7 +49,7 @@ def main() -> None:
         for hours in (range(1), range(1, 50), range(50, 500)):
             write_sheet(Path(name, "sheet.csv"), ids, hours)
             subprocess.run([*hinan, "report", f"{name}/sheet.csv"], check=True, capture_output=True)
-            runs = [start(hinan, ids[0]) for _ in range(STARTS)]
+            runs = [start(binary, db, ids[0]) for _ in range(STARTS)]
             ready, whole, each = map(statistics.median, zip(*runs, strict=True))
             print(f"| {each * SHELTERS:,} | {ready:.1f} s | {whole:.1f} s |", flush=True)
             readies.append(ready)

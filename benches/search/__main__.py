@@ -1,64 +1,37 @@
 """Measures how often search and geocoding find the right place, on the national lists.
 
-    cargo build --release && python3 benches/search [--binary PATH] [--queries N] [--misses]
+    cargo build --release && python3 -m benches.search [--binary PATH] [--queries N] [--misses]
 
 It reads ../shared, prints the tables of docs/search.md, and exits with 1 if a target is missed.
 """
 
-import argparse
 import collections
 import contextlib
 import csv
 import gzip
-import http.client
 import json
-import math
 import random
 import re
-import subprocess
 import sys
 import tempfile
-import urllib.parse
 from pathlib import Path
+from urllib.parse import urlencode
 
-import queries
+from ..common import NATIONAL, SHARED, Hinan, arguments, distance_m
+from . import queries
 
-ROOT = Path(__file__).resolve().parents[2]
-SHARED = ROOT.parent / "shared"
 MUNICIPAL = SHARED / "data/shelters/municipal"
-NATIONAL = [SHARED / f"data/shelters/gsi/national_{name}.csv.gz" for name in ("sites", "shelters")]
 TOWNS = SHARED / "data/places/towns_koaza.csv.gz"
 ADDRESS_ONLY = ["12204_funabashi_shelters.csv", "35305_suo_oshima_sites.csv"]
 SAME_PLACE_M = 200
 FAR_OFF_M = 20_000
 
 
-def distance_m(a, b):
-    (lon1, lat1), (lon2, lat2) = map(math.radians, a), map(math.radians, b)
-    across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * 6_371_008.8 * math.asin(math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across))
-
-
 @contextlib.contextmanager
 def serving(binary, *files):
     """Serves `files`, and gives a function from a path and its parameters to features."""
-    command = [binary, "serve", "--listen", "127.0.0.1:0", *files]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as server:
-        try:
-            host = next(line for line in server.stdout if line.startswith("Listening")).split("//")[
-                1
-            ]
-            connection = http.client.HTTPConnection(host.strip())
-
-            def get(path, **params):
-                connection.request("GET", f"{path}?{urllib.parse.urlencode(params)}")
-                return json.load(connection.getresponse())["features"]
-
-            yield get
-        finally:
-            server.terminate()
+    with Hinan(binary, *files) as server:
+        yield lambda path, **params: server.get(f"{path}?{urlencode(params)}")["features"]
 
 
 class Report:
@@ -217,8 +190,7 @@ def measure_geocoding(binary, facilities, rng, report):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--binary", default=ROOT / "target/release/hinan")
+    parser = arguments(__doc__)
     parser.add_argument("--queries", type=int, default=1000, help="of each form")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", choices=["search", "geocoding"])
