@@ -5,6 +5,7 @@ mod cli;
 mod export;
 #[cfg(test)]
 mod fuzz;
+mod gzip;
 mod http;
 mod import;
 mod japanese;

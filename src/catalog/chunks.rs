@@ -16,11 +16,16 @@ impl<T> Clone for Chunks<T> {
     }
 }
 
-impl<T: Clone> Chunks<T> {
-    pub fn new(items: &[T]) -> Self {
-        Self { chunks: Arc::new(items.chunks(CHUNK).map(Arc::from).collect()), len: items.len() }
+impl<T> FromIterator<T> for Chunks<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut items = items.into_iter().peekable();
+        let next = || items.peek().is_some().then(|| items.by_ref().take(CHUNK).collect());
+        let chunks: Vec<Arc<[T]>> = std::iter::from_fn(next).collect();
+        Self { len: chunks.iter().map(|chunk| chunk.len()).sum(), chunks: Arc::new(chunks) }
     }
+}
 
+impl<T: Clone> Chunks<T> {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -31,14 +36,6 @@ impl<T: Clone> Chunks<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.chunks.iter().flat_map(|chunk| chunk.iter())
-    }
-
-    /// The index of the first item for which `is_before` is false, in a sorted list.
-    pub fn partition_point(&self, is_before: impl Fn(&T) -> bool) -> usize {
-        let whole = self.chunks.partition_point(|chunk| chunk.last().is_some_and(&is_before));
-        self.chunks
-            .get(whole)
-            .map_or(self.len, |chunk| whole * CHUNK + chunk.partition_point(is_before))
     }
 }
 

@@ -30,17 +30,17 @@ impl Layer {
         self.find(id).map(|(segment, slot)| self.segments[segment].record(slot))
     }
 
+    /// The number of slots, which is at least that of the records.
+    pub fn room(&self) -> usize {
+        self.segments.iter().map(Segment::len).sum()
+    }
+
     pub fn records(&self) -> impl Iterator<Item = &Arc<Record>> {
         self.segments.iter().flat_map(Segment::records)
     }
 
     pub fn with_id_prefix(&self, prefix: &str) -> impl Iterator<Item = &Arc<Record>> {
-        self.segments.iter().flat_map(move |segment| {
-            segment
-                .records_from(prefix)
-                .map(|(_, record)| record)
-                .take_while(move |record| record.id().starts_with(prefix))
-        })
+        self.segments.iter().flat_map(move |segment| segment.with_id_prefix(prefix))
     }
 
     pub fn reported_after(&self, time: Time) -> impl Iterator<Item = &Arc<Record>> {
@@ -82,13 +82,13 @@ impl Layer {
     pub fn restate(&mut self, records: Vec<Record>) {
         for record in records {
             if let Some((segment, slot)) = self.find(record.id()) {
-                self.segments[segment].swap(slot, record);
+                self.segments[segment].swap(slot, Arc::new(record));
             }
         }
     }
 
     /// Adds, replaces and (for `None`) removes records.
-    pub fn update(&mut self, changes: Vec<(Id, Option<Record>)>) {
+    pub fn update(&mut self, changes: Vec<(Id, Option<Arc<Record>>)>) {
         let (mut unindexed, mut struck_out) = (Vec::new(), 0);
         for (id, record) in changes {
             match (self.find(&id), record) {
@@ -102,7 +102,7 @@ impl Layer {
                         self.segments[segment].strike_out(slot);
                         struck_out += 1;
                     }
-                    unindexed.extend(new.map(Arc::new));
+                    unindexed.extend(new);
                 }
             }
         }
@@ -117,7 +117,7 @@ impl Layer {
     }
 
     pub fn warm(&self) {
-        for segment in &self.segments {
+        for segment in self.segments.iter().filter(|segment| !segment.is_warm()) {
             rayon::join(|| segment.text(), || segment.sphere());
         }
     }

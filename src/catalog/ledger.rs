@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::filings::Filings;
 use super::network::Network;
-use super::{Catalog, Loaded, inherit};
+use super::{Catalog, Credits, FEWEST_TO_SHARE, Loaded, inherit};
 use crate::japanese::area::Area;
 use crate::model::{Change, Class, Dossier, Id, Listed, Load, Record};
 
@@ -35,7 +36,7 @@ impl Ledger {
         let mut draft = Draft {
             next: Catalog::clone(&self.catalog),
             dormant: &mut self.dormant,
-            open: HashMap::default(),
+            open: IndexMap::default(),
         };
         let has_load = changes.iter().any(|change| matches!(change, Change::Load(_)));
         let has_roads = changes.iter().any(|change| changes_roads(&self.catalog, change));
@@ -46,6 +47,7 @@ impl Ledger {
         let (mut next, touched) = draft.settle();
         if has_load {
             next.aliases = Arc::new(aliases(&next));
+            next.credits = Arc::new(Class::ALL.map(|class| Credits::of(&next, class)));
         }
         if !is_news && touched.iter().any(|record| record.class() == Class::Facility) {
             next.gazetteer = Arc::default();
@@ -61,7 +63,7 @@ impl Ledger {
     /// Puts every report and every version in place of the few that the present state rests on.
     pub fn recall(&mut self, history: Vec<Change>) {
         let next = Catalog { filings: Filings::default(), ..Catalog::clone(&self.catalog) };
-        let mut draft = Draft { next, dormant: &mut self.dormant, open: HashMap::default() };
+        let mut draft = Draft { next, dormant: &mut self.dormant, open: IndexMap::default() };
         for change in &history {
             if let Change::Report(report) = change {
                 draft.dossier(&report.subject).reports.clear();
@@ -78,7 +80,8 @@ impl Ledger {
 struct Draft<'l> {
     next: Catalog,
     dormant: &'l mut HashMap<Id, Dossier>,
-    open: HashMap<Id, Dossier>,
+    /// In the order of the files, so that neighbours come to lie together in memory.
+    open: IndexMap<Id, Dossier, foldhash::fast::RandomState>,
 }
 
 impl Draft<'_> {
@@ -126,6 +129,7 @@ impl Draft<'_> {
         if earlier.is_some() {
             self.withdraw(&source.name);
         }
+        self.open.reserve(content.listings.len());
         let mut counts = BTreeMap::new();
         let areas: foldhash::HashSet<_> =
             content.listings.iter().filter_map(|listing| listing.facts.municipality()).collect();
@@ -161,21 +165,24 @@ impl Draft<'_> {
 
     /// Adds up each open dossier, and puts the records in their layers.
     fn settle(mut self) -> (Catalog, Touched) {
-        let (live, gone): (Vec<_>, Vec<_>) =
-            self.open.into_iter().partition(|(_, dossier)| dossier.is_live());
-        let mut changes: Vec<_> =
-            live.into_par_iter().map(|(id, dossier)| (id, Record::new(dossier, None))).collect();
-        for (id, dossier) in gone {
-            changes.push((id.clone(), None));
-            if dossier.deleted || dossier.edit.is_some() || dossier.has_history() {
-                self.dormant.insert(id, dossier);
+        let dossiers: Vec<_> = self.open.values_mut().collect();
+        let records = dossiers.into_par_iter().with_min_len(FEWEST_TO_SHARE).map(|dossier| {
+            let live = dossier.is_live().then(|| std::mem::take(dossier))?;
+            Record::new(live, None).map(Arc::new)
+        });
+        let records: Vec<_> = records.collect();
+        let mut changes = Vec::with_capacity(records.len());
+        for ((id, left), record) in self.open.into_iter().zip(records) {
+            if left.deleted || left.edit.is_some() || left.has_history() {
+                self.dormant.insert(id.clone(), left);
             }
+            changes.push((id, record));
         }
 
         let mut touched = Touched::new();
         let mut by_class: BTreeMap<Class, Vec<_>> = BTreeMap::new();
         for (id, record) in changes {
-            let (old, class) = (self.next.get_exactly(&id), record.as_ref().map(Record::class));
+            let (old, class) = (self.next.get_exactly(&id), record.as_deref().map(Record::class));
             touched.extend(old.cloned());
             if let Some(old) = old.filter(|old| Some(old.class()) != class) {
                 by_class.entry(old.class()).or_default().push((id.clone(), None));
@@ -185,12 +192,10 @@ impl Draft<'_> {
             }
         }
         for (class, changes) in by_class {
-            let ids: Vec<_> = changes.iter().map(|(id, _)| id.clone()).collect();
-            let layer = &mut self.next.layers[class as usize];
-            layer.update(changes);
-            touched.par_extend(ids.par_iter().filter_map(|id| layer.get(id).cloned()));
+            touched.extend(changes.iter().filter_map(|(_, record)| record.clone()));
+            self.next.layer_mut(class).update(changes);
         }
-        let remarked = inherit::refresh(&mut self.next.layers[Class::Facility as usize], &touched);
+        let remarked = inherit::refresh(self.next.layer_mut(Class::Facility), &touched);
         touched.extend(remarked);
         (self.next, touched)
     }

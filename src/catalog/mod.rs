@@ -4,13 +4,16 @@
 //! did not change. A [`Selection`] is the way to ask a catalog for records.
 
 mod chunks;
+mod credits;
 mod filings;
 mod inherit;
 mod layer;
 mod ledger;
 pub mod network;
+mod rising;
 mod segment;
 mod selection;
+mod sieve;
 mod sphere;
 pub mod text;
 
@@ -18,21 +21,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use crate::japanese::area::Area;
 use crate::model::{Class, Collection, Content, Filter, Id, Record, RoadSheet, Source, Time};
 use crate::places::Gazetteer;
+use credits::Credits;
 use layer::Layer;
 pub use ledger::{Ledger, Touched};
 use network::Network;
 pub use selection::Selection;
 
+/// Fewer records than this, such as the one of a report, are not worth waking another thread for.
+const FEWEST_TO_SHARE: usize = 64;
+
 #[derive(Clone, Default)]
 pub struct Catalog {
     /// Rises with every change.
     pub generation: u64,
-    layers: [Layer; Class::ALL.len()],
+    layers: [Arc<Layer>; Class::ALL.len()],
+    credits: Arc<[Credits; Class::ALL.len()]>,
     sources: Arc<BTreeMap<Arc<str>, Loaded>>,
     /// The ids that later sources brought, and the ids that they resolve to.
     aliases: Arc<HashMap<Id, Id>>,
@@ -60,6 +67,10 @@ impl Catalog {
         &self.layers[class as usize]
     }
 
+    fn layer_mut(&mut self, class: Class) -> &mut Layer {
+        Arc::make_mut(&mut self.layers[class as usize])
+    }
+
     /// The record that has `id`, or that `id` resolves to.
     pub fn get(&self, id: &str) -> Option<&Arc<Record>> {
         self.get_exactly(id).or_else(|| self.get_exactly(self.aliases.get(id)?))
@@ -72,6 +83,10 @@ impl Catalog {
     /// Every record of `class`, in no particular order.
     pub fn records(&self, class: Class) -> impl Iterator<Item = &Arc<Record>> {
         self.layer(class).records()
+    }
+
+    pub fn has_any(&self, class: Class) -> bool {
+        self.records(class).next().is_some()
     }
 
     pub fn count(&self, class: Class) -> usize {
@@ -113,39 +128,6 @@ impl Catalog {
         self.sources.get(name)
     }
 
-    /// The credits of the sources that gave records of `class`, each once.
-    pub fn attribution(&self, class: Class) -> Option<String> {
-        credits(self.sources_of(class))
-    }
-
-    /// The credits of the sources that gave roads, each once.
-    pub fn road_attribution(&self) -> Option<String> {
-        let sources = self.sources().filter(|loaded| !loaded.roads.is_empty());
-        credits(sources.map(|loaded| &loaded.source))
-    }
-
-    /// The credits of the sources that the gazetteer draws on, each once.
-    pub fn place_attribution(&self) -> Option<String> {
-        let lists = self.sources().filter(|loaded| loaded.places.has_places());
-        credits(lists.map(|loaded| &loaded.source).chain(self.sources_of(Class::Facility)))
-    }
-
-    /// What the publishers of `class` require that users be told, each once.
-    pub fn cautions(&self, class: Class) -> Vec<&str> {
-        let cautions: indexmap::IndexSet<_> = self
-            .sources_of(class)
-            .flat_map(|source| &source.cautions)
-            .map(String::as_str)
-            .collect();
-        cautions.into_iter().collect()
-    }
-
-    fn sources_of(&self, class: Class) -> impl Iterator<Item = &Arc<Source>> {
-        self.sources()
-            .filter(move |loaded| loaded.counts.contains_key(&class))
-            .map(|loaded| &loaded.source)
-    }
-
     pub fn gazetteer(&self) -> &Gazetteer {
         self.gazetteer.get_or_init(|| {
             let mut gazetteer = Gazetteer::default();
@@ -160,22 +142,19 @@ impl Catalog {
 
     /// The records of `collection` that pass `filter`.
     pub fn select(&self, collection: Collection, filter: &Filter) -> Selection {
-        let mut layer = self.layer(collection.class()).clone();
+        let mut layer = self.layers[collection.class() as usize].clone();
         if let Some(at) = filter.at {
-            rewind(&mut layer, at);
+            rewind(Arc::make_mut(&mut layer), at);
         }
         Selection::new(layer, filter.clone().within(collection))
     }
 
     /// Builds the indexes that are otherwise built when first used, so that no request waits.
     pub fn warm(&self) {
-        self.layers.par_iter().for_each(Layer::warm);
+        for layer in &self.layers {
+            layer.warm();
+        }
     }
-}
-
-fn credits<'s>(sources: impl Iterator<Item = &'s Arc<Source>>) -> Option<String> {
-    let credits: BTreeSet<_> = sources.filter_map(|source| source.attribution.as_deref()).collect();
-    (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / "))
 }
 
 /// Puts every record in the state that the reports dated up to `at` give it.

@@ -7,12 +7,13 @@ use std::sync::{Arc, OnceLock};
 
 use geo::{BoundingRect, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeParams};
 
 use super::chunks::Chunks;
+use super::sieve::{Mesh, Sieve};
 use super::sphere::Sphere;
 use super::text::TextIndex;
-use crate::model::{Record, State, Status};
+use crate::model::{Record, State, Traits};
 
 pub type Slot = usize;
 
@@ -21,23 +22,29 @@ pub struct Segment {
     records: Chunks<Arc<Record>>,
     /// A copy of each record's state, packed for the filter; `None` where it is struck out.
     states: Chunks<Option<State>>,
-    /// A bit for each slot, set if its facility has a status. Residents ask for what is open,
-    /// and that is a few among very many.
-    with_status: Chunks<u64>,
+    sieve: Arc<Sieve>,
     indexes: Arc<Indexes>,
 }
 
-const BITS: usize = u64::BITS as usize;
-
-fn has_status(record: &Record) -> bool {
-    record.facility().is_some_and(|facility| facility.status != Status::Unknown)
-}
-
 struct Indexes {
-    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, Slot>>,
+    /// The [start](id_start) of each id.
+    ids: Vec<u128>,
+    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, Slot>, Wide>,
+    /// The same boxes by slot.
+    bounds: Vec<Option<Rect>>,
     unplaced: Vec<Slot>,
     sphere: OnceLock<Sphere>,
     text: OnceLock<TextIndex>,
+}
+
+/// Wider nodes than rstar's own lie together in memory, and so are quicker to go through.
+struct Wide;
+
+impl RTreeParams for Wide {
+    const MIN_SIZE: usize = 6;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 
 impl Default for Segment {
@@ -48,30 +55,23 @@ impl Default for Segment {
 
 impl Segment {
     pub fn new(mut records: Vec<Arc<Record>>) -> Self {
-        records.sort_by_cached_key(|record| record.id().clone());
-        let (mut boxes, mut unplaced) = (Vec::with_capacity(records.len()), Vec::new());
-        for (slot, record) in records.iter().enumerate() {
-            match record.geometry().and_then(BoundingRect::bounding_rect) {
-                Some(rect) => {
-                    boxes.push(GeomWithData::new(Rectangle::from_aabb(envelope(rect)), slot));
-                }
-                None => unplaced.push(slot),
-            }
-        }
-        let states: Vec<_> = records.iter().map(|record| Some(record.state.clone())).collect();
+        records.sort_by(|a, b| a.id().cmp(b.id()));
+        let bounds: Vec<_> = records.iter().map(|it| it.geometry()?.bounding_rect()).collect();
+        let boxes = bounds.iter().enumerate().filter_map(|(slot, rect)| {
+            Some(GeomWithData::new(Rectangle::from_aabb(envelope((*rect)?)), slot))
+        });
         let indexes = Indexes {
-            boxes: RTree::bulk_load(boxes),
-            unplaced,
+            ids: records.iter().map(|record| id_start(record.id())).collect(),
+            boxes: RTree::bulk_load_with_params(boxes.collect()),
+            unplaced: (0..bounds.len()).filter(|&slot| bounds[slot].is_none()).collect(),
+            bounds,
             sphere: OnceLock::new(),
             text: OnceLock::new(),
         };
-        let word = |records: &[Arc<Record>]| {
-            records.iter().rev().fold(0, |word, record| (word << 1) | u64::from(has_status(record)))
-        };
         Self {
-            with_status: Chunks::new(&records.chunks(BITS).map(word).collect::<Vec<_>>()),
-            records: Chunks::new(&records),
-            states: Chunks::new(&states),
+            sieve: Arc::new(Sieve::new(records.iter().map(|record| Traits::of(&record.state)))),
+            states: records.iter().map(|record| Some(record.state.clone())).collect(),
+            records: records.into_iter().collect(),
             indexes: Arc::new(indexes),
         }
     }
@@ -94,38 +94,51 @@ impl Segment {
         self.states.iter().enumerate().filter_map(|(slot, state)| Some((slot, state.as_ref()?)))
     }
 
-    /// The slots of the facilities whose status is known, in order. Some may be struck out.
-    pub fn with_status(&self) -> impl Iterator<Item = Slot> {
-        let words = self.with_status.iter().enumerate().filter(|(_, word)| **word != 0);
-        words.flat_map(|(index, word)| {
-            (0..BITS).filter(move |bit| (word >> bit) & 1 == 1).map(move |bit| index * BITS + bit)
-        })
+    /// Tells the slots that meet `needs`, of which some may be struck out.
+    pub fn mesh(&self, needs: &[Traits]) -> Mesh<'_> {
+        self.sieve.mesh(needs)
     }
 
     pub fn records(&self) -> impl Iterator<Item = &Arc<Record>> {
         self.states().map(|(slot, _)| self.record(slot))
     }
 
-    /// The records from the first whose id is not below `id`.
-    pub fn records_from(&self, id: &str) -> impl Iterator<Item = (Slot, &Arc<Record>)> + use<'_> {
-        let first = self.records.partition_point(|record| &**record.id() < id);
-        (first..self.len())
+    /// The first slot whose id is not below `id`.
+    fn seek(&self, id: &str) -> Slot {
+        let (ids, start) = (&self.indexes.ids, id_start(id));
+        let first = ids.partition_point(|&other| other < start);
+        if id.len() <= size_of::<u128>() && !id.ends_with('\0') {
+            return first;
+        }
+        let mut alike = first..ids.partition_point(|&other| other <= start);
+        while !alike.is_empty() {
+            let middle = alike.start.midpoint(alike.end);
+            let is_before = self.record(middle).id().as_str() < id;
+            alike = if is_before { middle + 1..alike.end } else { alike.start..middle };
+        }
+        alike.start
+    }
+
+    pub fn with_id_prefix(&self, prefix: &str) -> impl Iterator<Item = &Arc<Record>> {
+        let slots = self.seek(prefix)..self.len();
+        slots
+            .take_while(move |&slot| self.record(slot).id().starts_with(prefix))
             .filter(|&slot| self.state(slot).is_some())
-            .map(|slot| (slot, self.record(slot)))
+            .map(|slot| self.record(slot))
     }
 
     pub fn slot_of(&self, id: &str) -> Option<Slot> {
-        let slot = self.records.partition_point(|record| &**record.id() < id);
-        (slot < self.len() && &**self.record(slot).id() == id && self.state(slot).is_some())
-            .then_some(slot)
+        let slot = self.seek(id);
+        let is_it =
+            self.indexes.ids.get(slot) == Some(&id_start(id)) && self.record(slot).id() == id;
+        (is_it && self.state(slot).is_some()).then_some(slot)
     }
 
-    pub fn swap(&mut self, slot: Slot, record: Record) {
-        if has_status(&record) != has_status(self.record(slot)) {
-            self.with_status.set(slot / BITS, self.with_status[slot / BITS] ^ (1 << (slot % BITS)));
-        }
+    pub fn swap(&mut self, slot: Slot, record: Arc<Record>) {
+        let changed = Traits::of(&record.state) ^ Traits::of(&self.record(slot).state);
+        Arc::make_mut(&mut self.sieve).toggle(slot, changed);
         self.states.set(slot, Some(record.state.clone()));
-        self.records.set(slot, Arc::new(record));
+        self.records.set(slot, record);
     }
 
     pub fn strike_out(&mut self, slot: Slot) {
@@ -138,6 +151,10 @@ impl Segment {
         found.map(|entry| (entry.data, Rect::new(entry.geom().lower(), entry.geom().upper())))
     }
 
+    pub fn bounds_of(&self, slot: Slot) -> Option<Rect> {
+        self.indexes.bounds[slot]
+    }
+
     pub fn bounds(&self) -> Option<Rect> {
         let all = self.indexes.boxes.root().envelope();
         (self.indexes.boxes.size() > 0).then(|| Rect::new(all.lower(), all.upper()))
@@ -145,6 +162,10 @@ impl Segment {
 
     pub fn unplaced(&self) -> &[Slot] {
         &self.indexes.unplaced
+    }
+
+    pub fn is_warm(&self) -> bool {
+        self.indexes.sphere.get().is_some() && self.indexes.text.get().is_some()
     }
 
     pub fn sphere(&self) -> &Sphere {
@@ -158,6 +179,15 @@ impl Segment {
             .text
             .get_or_init(|| TextIndex::new(self.records.iter().map(|record| &**record)))
     }
+}
+
+/// The first bytes of `id`, as a number in the same order. Most ids are no longer, so they are
+/// found without a look at the records, which lie all over memory.
+fn id_start(id: &str) -> u128 {
+    let mut start = [0; size_of::<u128>()];
+    let length = id.len().min(start.len());
+    start[..length].copy_from_slice(&id.as_bytes()[..length]);
+    u128::from_be_bytes(start)
 }
 
 fn envelope(rect: Rect) -> AABB<[f64; 2]> {

@@ -1,19 +1,21 @@
 //! The records of a layer that pass a filter: by id, by box, by distance and by words.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use geo::{Coord, Rect};
+use geo::{Coord, Intersects, Rect};
+use rayon::iter::Either;
 
 use super::layer::Layer;
 use super::segment::{Segment, Slot};
 use super::text::{Match, Pass, Query, Wish};
-use crate::model::{Filter, Precision, Record, State, Time, geometry};
+use crate::model::{Filter, Precision, Record, State, Time, Traits, geometry};
 
 /// Holds on to its snapshot, so it can outlive the catalog that it came from.
 pub struct Selection {
-    layer: Layer,
+    layer: Arc<Layer>,
     filter: Filter,
-    words: Option<Query>,
+    needs: Vec<Traits>,
+    words: OnceLock<Query>,
     /// The moment at which restrictions are judged to be in force.
     pub now: Time,
 }
@@ -26,23 +28,32 @@ pub struct Placed<'s> {
 }
 
 impl Selection {
-    pub(super) fn new(layer: Layer, filter: Filter) -> Self {
-        Self { layer, words: filter.q.as_deref().map(Query::new), now: filter.now(), filter }
+    pub(super) fn new(layer: Arc<Layer>, filter: Filter) -> Self {
+        Self { layer, needs: filter.needs(), words: OnceLock::new(), now: filter.now(), filter }
+    }
+
+    fn segments(&self) -> impl Iterator<Item = &Segment> {
+        self.layer.segments.iter().filter(|segment| segment.len() > 0)
+    }
+
+    fn words(&self) -> Option<&Query> {
+        self.filter.q.as_ref().map(|text| self.words.get_or_init(|| Query::new(text)))
     }
 
     fn admits(&self, segment: &Segment, slot: Slot) -> bool {
         self.admits_but_for_words(segment, slot)
-            && self.words.as_ref().is_none_or(|words| segment.text().admits(slot, words))
+            && self.words().is_none_or(|words| segment.text().admits(slot, words))
     }
 
     fn admits_but_for_words(&self, segment: &Segment, slot: Slot) -> bool {
+        let (record, bounds) = (|| &**segment.record(slot), || segment.bounds_of(slot));
         segment.state(slot).is_some_and(|state| self.filter.admits(state, self.now))
-            && self.filter.admits_record(|| segment.record(slot), self.now)
+            && self.filter.admits_record(record, bounds, self.now)
     }
 
     /// The record with exactly this id, if it passes.
     pub fn get(&self, id: &str) -> Option<&Arc<Record>> {
-        self.layer.segments.iter().find_map(|segment| {
+        self.segments().find_map(|segment| {
             segment
                 .slot_of(id)
                 .filter(|&slot| self.admits(segment, slot))
@@ -52,22 +63,14 @@ impl Selection {
 
     /// The slots that pass, in order, found through whichever index narrows them.
     fn slots(&self, segment: &Segment) -> Vec<Slot> {
-        let mut slots: Vec<_> = match (self.filter.reach(), &self.words) {
+        let mut slots: Vec<_> = match (self.filter.reach(), self.words()) {
             (_, Some(words)) => segment.text().candidates(words, &Pass::OF_FILTER),
             (Some(bbox), None) => segment
                 .touching(bbox)
                 .map(|(slot, _)| slot)
                 .chain(segment.unplaced().iter().copied())
                 .collect(),
-            (None, None) if self.filter.needs_status() => segment.with_status().collect(),
-            (None, None) => {
-                return segment
-                    .states()
-                    .filter(|(_, state)| self.filter.admits(state, self.now))
-                    .map(|(slot, _)| slot)
-                    .filter(|&slot| self.filter.admits_record(|| segment.record(slot), self.now))
-                    .collect();
-            }
+            (None, None) => segment.mesh(&self.needs).slots(),
         };
         slots.retain(|&slot| self.admits(segment, slot));
         slots.sort_unstable();
@@ -78,7 +81,7 @@ impl Selection {
     /// pass in all.
     pub fn page(&self, after: Option<&str>, limit: usize) -> (Vec<&Arc<Record>>, usize) {
         let (mut page, mut matched) = (Vec::new(), 0);
-        for segment in &self.layer.segments {
+        for segment in self.segments() {
             let slots = self.slots(segment);
             let first = slots.partition_point(|&slot| Some(&**segment.record(slot).id()) <= after);
             page.extend(slots[first..].iter().take(limit).map(|&slot| segment.record(slot)));
@@ -96,8 +99,17 @@ impl Selection {
 
     /// The records whose boxes touch `rect`, in no particular order.
     pub fn touching(&self, rect: Rect) -> impl Iterator<Item = Placed<'_>> {
-        self.layer.segments.iter().flat_map(move |segment| {
-            let admitted = segment.touching(rect).filter(|&(slot, _)| self.admits(segment, slot));
+        /// A box this wide holds so much of Japan that a scan is quicker than the tree.
+        const WIDE_DEGREES: f64 = 2.5;
+        self.segments().flat_map(move |segment| {
+            let boxes = if rect.width() < WIDE_DEGREES {
+                Either::Left(segment.touching(rect))
+            } else {
+                let slots = segment.mesh(&self.needs).slots().into_iter();
+                let boxes = slots.filter_map(|slot| Some((slot, segment.bounds_of(slot)?)));
+                Either::Right(boxes.filter(move |(_, bounds)| bounds.intersects(&rect)))
+            };
+            let admitted = boxes.filter(|&(slot, _)| self.admits(segment, slot));
             admitted.filter_map(|(slot, bounds)| {
                 Some(Placed { record: segment.record(slot), state: segment.state(slot)?, bounds })
             })
@@ -108,9 +120,7 @@ impl Selection {
     /// not that obstacle passes the filter now.
     pub fn next_change(&self, rect: Rect) -> Option<Time> {
         let records = self
-            .layer
-            .segments
-            .iter()
+            .segments()
             .flat_map(|segment| segment.touching(rect).map(|(slot, _)| segment.record(slot)));
         records
             .filter_map(|record| record.obstacle()?.next_change(self.now))
@@ -122,16 +132,16 @@ impl Selection {
     /// placed only to its municipality has no distance worth ranking by.
     pub fn nearest(&self, from: Coord, limit: usize, radius_m: f64) -> Vec<(&Arc<Record>, f64)> {
         let mut nearest = Vec::new();
-        for segment in &self.layer.segments {
-            let slots = self
-                .walk_outwards(segment, from, limit, radius_m)
-                .unwrap_or_else(|| self.slots(segment));
-            let records = slots
-                .into_iter()
-                .filter(|&slot| has_distance(segment, slot))
-                .map(|slot| segment.record(slot));
-            nearest.extend(records.filter_map(|record| {
-                Some((record, geometry::distance_to_m(from, record.geometry()?)))
+        for segment in self.segments() {
+            let slots = self.nearest_slots(segment, from, (limit, radius_m));
+            nearest.extend(slots.into_iter().filter_map(|slot| {
+                let (record, bounds) = (segment.record(slot), segment.bounds_of(slot)?);
+                let distance_m = if bounds.min() == bounds.max() {
+                    geometry::distance_m(from, bounds.min())
+                } else {
+                    geometry::distance_to_m(from, record.geometry()?)
+                };
+                Some((record, distance_m))
             }));
         }
         nearest.retain(|&(_, distance_m)| distance_m <= radius_m);
@@ -140,25 +150,42 @@ impl Selection {
         nearest
     }
 
-    /// The nearest slots that pass, with any that tie for last place. Gives up on a filter so
-    /// rare that testing every record is quicker than walking the tree.
-    fn walk_outwards(
+    /// Slots that pass, among which are the nearest. Where many pass, the tree soon comes to enough
+    /// of them; where few do, it is quicker to measure those.
+    fn nearest_slots(&self, segment: &Segment, from: Coord, wanted: (usize, f64)) -> Vec<Slot> {
+        /// How many records can be measured in the time of one step through the tree.
+        const PER_STEP: usize = 16;
+        let (mesh, sphere, limit) = (segment.mesh(&self.needs), segment.sphere(), wanted.0);
+        let most_steps = mesh.expected() / PER_STEP;
+        let by_tree = || {
+            let likely_steps = limit.saturating_mul(segment.len()) / mesh.expected().max(1);
+            let outwards = (likely_steps < most_steps).then(|| sphere.nearest(from))??;
+            self.first_of(segment, outwards, wanted, most_steps)
+        };
+        let by_sieve = || {
+            let is_narrowed = self.words().is_some() || self.filter.reach().is_some();
+            let slots = if is_narrowed { self.slots(segment) } else { mesh.slots() };
+            self.first_of(segment, sphere.nearest_among(from, &slots)?, wanted, usize::MAX)
+        };
+        by_tree().or_else(by_sieve).unwrap_or_else(|| {
+            self.slots(segment).into_iter().filter(|&slot| has_distance(segment, slot)).collect()
+        })
+    }
+
+    /// The first `limit` slots that pass within `radius_m`, with any that tie for last place,
+    /// unless that takes more than `most_steps`.
+    fn first_of(
         &self,
         segment: &Segment,
-        from: Coord,
-        limit: usize,
-        radius_m: f64,
+        outwards: impl Iterator<Item = (Slot, f64)>,
+        (limit, radius_m): (usize, f64),
+        most_steps: usize,
     ) -> Option<Vec<Slot>> {
         /// Covers rounding, and the sag of a long piece of line below the surface.
         const SLACK: f64 = 1.001;
-        const FEW: usize = 200;
-        if self.filter.needs_status() && segment.with_status().nth(FEW).is_none() {
-            return None;
-        }
-        let most_steps = segment.len() / 128 + limit * 8;
         let mut found = indexmap::IndexSet::<_, foldhash::fast::RandomState>::default();
         let mut reach_m = radius_m;
-        for (step, (slot, distance_m)) in segment.sphere().nearest(from).enumerate() {
+        for (step, (slot, distance_m)) in outwards.enumerate() {
             if distance_m > reach_m * SLACK + 0.01 {
                 break;
             } else if step > most_steps {
@@ -178,13 +205,10 @@ impl Selection {
     /// Records that match the filter's words, each with how well. The best that `wish` asks for
     /// are among them.
     pub fn matches(&self, pass: Pass, wish: Wish) -> impl Iterator<Item = (&Arc<Record>, Match)> {
-        self.words.iter().flat_map(move |words| {
-            let segments = self.layer.segments.iter().filter(|segment| segment.len() > 0);
-            segments.flat_map(move |segment| {
-                let admits = |slot| self.admits_but_for_words(segment, slot);
-                let best = segment.text().best(words, pass, wish, admits);
-                best.into_iter().map(|(slot, quality)| (segment.record(slot), quality))
-            })
+        self.segments().flat_map(move |segment| {
+            let admits = |slot| self.admits_but_for_words(segment, slot);
+            let best = self.words().map(|words| segment.text().best(words, pass, wish, admits));
+            best.into_iter().flatten().map(|(slot, quality)| (segment.record(slot), quality))
         })
     }
 }

@@ -4,6 +4,7 @@
 use geo::{Coord, Geometry};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
+use super::rising::rising;
 use super::segment::Slot;
 use crate::model::geometry::{self, Part};
 
@@ -39,12 +40,17 @@ impl PointDistance for Chord {
     }
 }
 
-pub struct Sphere(RTree<Chord>);
+pub struct Sphere {
+    /// `None` if some records are polygons, which are nearest of all from within.
+    tree: Option<RTree<Chord>>,
+    /// By slot. `None` if some records are more than a point.
+    points: Option<Vec<Vector>>,
+}
 
 impl Sphere {
-    /// Indexes the points and lines of each slot. Zones are asked about by what they contain.
+    /// Indexes the points and lines of each slot.
     pub fn new<'g>(shapes: impl Iterator<Item = Option<&'g Geometry>>) -> Self {
-        let mut chords = Vec::new();
+        let (mut chords, mut points, mut are_points) = (Vec::new(), Vec::new(), true);
         for (slot, shape) in shapes.enumerate() {
             let chord = |from, to| Chord { from: unit_vector(from), to: unit_vector(to), slot };
             for part in shape.map(geometry::parts).unwrap_or_default() {
@@ -53,20 +59,40 @@ impl Sphere {
                     Part::Line(line) => {
                         chords.extend(line.lines().map(|piece| chord(piece.start, piece.end)));
                     }
-                    Part::Polygon(_) => {}
+                    Part::Polygon(_) => return Self { tree: None, points: None },
                 }
             }
+            are_points &= matches!(shape, None | Some(Geometry::Point(_)));
+            points.push(chords.last().map(|last| last.from).unwrap_or_default());
         }
-        Self(RTree::bulk_load(chords))
+        Self { tree: Some(RTree::bulk_load(chords)), points: are_points.then_some(points) }
     }
 
     /// Slots by rising distance in metres. A line comes once for each of its pieces.
-    pub fn nearest(&self, from: Coord) -> impl Iterator<Item = (Slot, f64)> {
-        let found = self.0.nearest_neighbor_iter_with_distance_2(unit_vector(from));
-        found.map(|(chord, squared)| {
-            (chord.slot, 2.0 * RADIUS_M * (squared.sqrt() / 2.0).min(1.0).asin())
-        })
+    pub fn nearest(&self, from: Coord) -> Option<impl Iterator<Item = (Slot, f64)>> {
+        let found = self.tree.as_ref()?.nearest_neighbor_iter_with_distance_2(unit_vector(from));
+        Some(found.map(|(chord, squared)| (chord.slot, arc_m(squared))))
     }
+
+    /// The same for `slots` alone, if all are points. One that has no position may come anywhere.
+    pub fn nearest_among(
+        &self,
+        from: Coord,
+        slots: &[Slot],
+    ) -> Option<impl Iterator<Item = (Slot, f64)> + use<>> {
+        let (from, points) = (unit_vector(from), self.points.as_ref()?);
+        // The bits of positive numbers are in the order of the numbers.
+        let measured = slots.iter().map(|&slot| (points[slot].distance_2(&from).to_bits(), slot));
+        Some(
+            rising(measured.collect())
+                .map(|(squared, slot)| (slot, arc_m(f64::from_bits(squared)))),
+        )
+    }
+}
+
+/// The distance over the Earth, from the square of that through the unit sphere.
+fn arc_m(squared: f64) -> f64 {
+    2.0 * RADIUS_M * (squared.sqrt() / 2.0).min(1.0).asin()
 }
 
 pub fn unit_vector(at: Coord) -> Vector {

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Db, Failure, export, note, wrong_usage};
 use crate::export::Format;
+use crate::export::survey::{self, Survey};
 use crate::model::{BadParam, Params};
 use crate::service::Service;
-use crate::service::survey::{self, Survey};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -18,8 +18,7 @@ pub struct Args {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// geojson, csv, xlsx, fgb, kml, gpkg, pmtiles, municipal (自治体標準), applic, `applic_csv`, `applic_xlsx` or imi [default: by the file's extension, else geojson]
-    #[arg(long)]
+    #[arg(long, help = format!("{} [default: by the file's extension, else geojson]", Format::choices()))]
     format: Option<String>,
     /// A filter, as in the API: 'hazard=flood&status=open'
     #[arg(long = "where", value_name = "FILTER")]
@@ -32,8 +31,10 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     let usual = output.and_then(Format::of_path).unwrap_or(Format::GeoJson);
     let format = args.format.as_deref().unwrap_or(usual.name());
     if let Some(asked) = Output::asked(&args.collection, format) {
-        let (form, format) = asked.map_err(wrong_usage)?;
-        return standards::export(db, (&args.collection, form, format), params, output);
+        let (form, kind) = asked.map_err(wrong_usage)?;
+        let count = standards::export(db, (&args.collection, form, kind), params, output)?;
+        tell(output, count, &args.collection, format);
+        return Ok(());
     }
     let collection: Collection = args.collection.parse().map_err(wrong_usage)?;
     let format: Format = format.parse().map_err(wrong_usage)?;
@@ -46,11 +47,15 @@ pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
     service.catch_up()?;
     order.fill(&service.catalog(), |features, extent| {
         deliver(output, |out| export::write(format, features, out))?;
-        if let Some(path) = output {
-            note(format_args!("{}: {} {}", path.display(), extent.matched, args.collection));
-        }
+        tell(output, extent.matched, &args.collection, format.name());
         Ok(())
     })?
+}
+
+fn tell(output: Option<&Path>, count: usize, collection: &str, format: &str) {
+    if let Some(path) = output {
+        note(format_args!("{}: {count} {collection}, as {format}", path.display()));
+    }
 }
 
 /// The file that `-o` names; `None` for standard output.

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use clap::builder::NonEmptyStringValueParser;
 
-use super::input::Reading;
+use super::input::{Input, Reading};
 use super::summary::Telling;
 use super::{Db, Failure, standards};
 use crate::catalog::Catalog;
@@ -24,6 +24,17 @@ pub struct Args {
     force: bool,
     #[command(flatten)]
     files: Files,
+}
+
+impl Args {
+    fn options(&self, input: &Input) -> load::Options {
+        load::Options {
+            source: input.source(self.source.as_deref()),
+            attribution: self.attribution.clone(),
+            force: self.force,
+            strict: self.files.strict,
+        }
+    }
 }
 
 /// What every command that reads files takes.
@@ -75,38 +86,31 @@ fn store(
 }
 
 pub fn run(db: &Db, args: &Args) -> Result<(), Failure> {
-    let Files { names, strict, json, reading } = &args.files;
+    let Files { names, json, reading, .. } = &args.files;
     let (mut on_demand, hints) = (OnDemand::new(db), reading.hints());
     Telling { json: *json, in_full: false }.each(
         &reading.inputs(names)?,
         |input, file, progress| {
-            let options = load::Options {
-                source: input.source(args.source.as_deref()),
-                attribution: args.attribution.clone(),
-                force: args.force,
-                strict: *strict,
-            };
             let contents = Contents::read(&file, &hints)?;
             drop(file);
             progress.step(2, "storing");
-            store(on_demand.service()?, contents, &hints, &options)
+            store(on_demand.service()?, contents, &hints, &args.options(input))
         },
     )
 }
 
-pub fn check(args: &Files) -> Result<(), Failure> {
-    let options = load::Options { strict: args.strict, ..load::Options::default() };
-    let hints = args.reading.hints();
-    Telling { json: args.json, in_full: true }.each(
-        &args.reading.inputs(&args.names)?,
-        |_, file, _| match Contents::read(&file, &hints)? {
-            Contents::Records(all) => standards::import(None, all, &hints, &options),
+pub fn check(args: &Args) -> Result<(), Failure> {
+    let Files { names, json, reading, .. } = &args.files;
+    let hints = reading.hints();
+    Telling { json: *json, in_full: true }.each(&reading.inputs(names)?, |input, file, _| {
+        match Contents::read(&file, &hints)? {
+            Contents::Records(all) => standards::import(None, all, &hints, &args.options(input)),
             Contents::List(mut list) => {
                 standards::note_characters(&mut list);
-                Ok(load::plan(&Catalog::default(), *list, &options)?.1)
+                Ok(load::plan(&Catalog::default(), *list, &args.options(input))?.1)
             }
-        },
-    )
+        }
+    })
 }
 
 /// Loads the files that a server is started with.

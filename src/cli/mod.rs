@@ -44,7 +44,7 @@ enum Command {
     /// Apply status sheets to the facilities that are known
     Report(report::Args),
     /// Show how files would be read and what to mend in them, and store nothing
-    Check(import::Files),
+    Check(import::Args),
     /// Write a collection to a file
     Export(export::Args),
     /// Write a static copy of the residents' page and the public data, for any web host
@@ -67,7 +67,7 @@ enum Command {
         /// The shell to complete in
         shell: clap_complete::Shell,
     },
-    /// Print the notices of the dictionary and the map library that are built in
+    /// Print the notices of the dictionary, the map library and the crates that are built in
     Notices,
 }
 

@@ -53,12 +53,13 @@ pub fn note_characters(list: &mut List) {
     }
 }
 
+/// Returns how many records were written.
 pub fn export(
     db: &Db,
     (name, form, output): (&str, &'static Form, Output),
     mut params: Params,
     path: Option<&Path>,
-) -> Result<(), Failure> {
+) -> Result<usize, Failure> {
     if form.is_private || matches!(output, Output::Cap | Output::Sheet | Output::SheetXlsx) {
         return Err(wrong_usage("private collections, cap and sheet are given only by the API"));
     }
@@ -72,14 +73,16 @@ pub fn export(
     let Ok(collection) = name.parse::<Collection>() else {
         let page = Page::take(&mut params, form).map_err(misused)?;
         let (entries, extent) = open(&params)?.entries(&page, None)?;
-        return deliver(path, |out| {
+        deliver(path, |out| {
             write::write_entries((form, output), &page.view, &entries, extent.matched, out)
-        });
+        })?;
+        return Ok(entries.len());
     };
     let mut order = Order::take(&mut params, collection).map_err(misused)?;
     query::narrow(&mut order.filter, &mut params, form).map_err(misused)?;
     let service = open(&params)?;
     let ((records, _), catalog) = (service.show_all(form, &order, None)?, service.catalog());
     let credit = Credit::of(&catalog, &[collection.class()]);
-    deliver(path, |out| write::write((form, output), &records, &credit, out))
+    deliver(path, |out| write::write((form, output), &records, &credit, out))?;
+    Ok(records.len())
 }

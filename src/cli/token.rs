@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Db, Failure};
+use super::{Db, Failure, note};
 use crate::japanese::area::{self, Area};
 use crate::model::Time;
 use crate::store::{Role, Store, Token};
@@ -39,6 +39,9 @@ pub fn run(db: &Db, command: Command) -> Result<(), Failure> {
     let mut out = io::stdout();
     match command {
         Command::Create { name, role, area } => {
+            if let Some(unknown) = area.filter(|area| area.name().is_none()) {
+                note(format_args!("{unknown} is not the code of any municipality of today"));
+            }
             let token = Token { name, role, area, created_at: Time::now() };
             writeln!(out, "{}", Store::open(&db.location()?)?.create_token(&token)?)?;
         }

@@ -103,6 +103,11 @@ impl Serialize for Features<'_> {
     }
 }
 
+/// A distance or a duration, as closely as it is worth giving.
+pub fn tenths(figure: f64) -> f64 {
+    (figure * 10.0).round() / 10.0
+}
+
 pub(super) fn write(features: &Features, mut out: &mut dyn Write) -> io::Result<()> {
     let members = Map::from_iter([("name".to_owned(), json!(features.collection.name()))]);
     serde_json::to_writer(

@@ -10,6 +10,8 @@ mod municipal;
 mod order;
 mod projection;
 mod rows;
+pub mod sort;
+pub mod survey;
 pub mod table;
 
 use std::io::{self, BufWriter, Seek, Write};
@@ -50,6 +52,14 @@ impl Format {
         Self::Pmtiles,
         Self::Municipal,
     ];
+
+    /// The further formats of the collections that have a standard.
+    pub const OF_STANDARDS: [&str; 4] = ["applic", "applic_csv", "applic_xlsx", "imi"];
+
+    pub fn choices() -> String {
+        let (own, further) = (Self::ALL.map(Self::name).join(", "), Self::OF_STANDARDS.join(", "));
+        format!("{own}, or a standard's {further}")
+    }
 
     /// The names that it goes by, the usual one first; its extension; and its media type.
     fn describe(self) -> (&'static [&'static str], &'static str, &'static str) {
@@ -101,9 +111,10 @@ impl FromStr for Format {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let goes_by = |name: &&str| name.eq_ignore_ascii_case(text);
-        Self::ALL.into_iter().find(|format| format.describe().0.iter().any(goes_by)).ok_or_else(
-            || format!("{text:?} is not one of {}", Self::ALL.map(Self::name).join(", ")),
-        )
+        Self::ALL
+            .into_iter()
+            .find(|format| format.describe().0.iter().any(goes_by))
+            .ok_or_else(|| format!("{text:?} is not one of {}", Self::choices()))
     }
 }
 
@@ -124,21 +135,24 @@ pub struct Features<'a> {
 pub struct Credit<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub attribution: Option<String>,
+    /// The sources' own cautions, named apart from the `cautions` of a route.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub cautions: Vec<&'a str>,
+    pub disclaimers: Vec<&'a str>,
 }
 
 impl<'a> Credit<'a> {
     pub fn of(catalog: &'a Catalog, classes: &[Class]) -> Self {
-        let credits: IndexSet<_> =
-            classes.iter().filter_map(|&class| catalog.attribution(class)).collect();
-        let cautions: IndexSet<_> =
-            classes.iter().flat_map(|&class| catalog.cautions(class)).collect();
+        let credits = distinct(classes.iter().filter_map(|&class| catalog.attribution(class)));
+        let disclaimers = classes.iter().flat_map(|&class| catalog.disclaimers(class));
         Self {
-            attribution: (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / ")),
-            cautions: cautions.into_iter().collect(),
+            attribution: (!credits.is_empty()).then(|| credits.join(" / ")),
+            disclaimers: distinct(disclaimers.map(String::as_str)),
         }
     }
+}
+
+fn distinct<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<&'t str> {
+    texts.collect::<IndexSet<_, foldhash::fast::RandomState>>().into_iter().collect()
 }
 
 pub fn write(format: Format, features: &Features, out: &mut (dyn Write + Send)) -> io::Result<()> {

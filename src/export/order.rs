@@ -1,29 +1,22 @@
 //! An order for features: which ones, in what sequence, with which properties, in which system.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::sort::{self, Sort};
 use super::{Credit, Features, Projection};
 use crate::catalog::{Catalog, Selection};
-use crate::model::{BadParam, Collection, Filter, Params, Property, Record, Time, Value};
+use crate::model::{BadParam, Collection, Filter, Params, Property, Record};
 
 pub struct Order {
     pub collection: Collection,
     pub filter: Filter,
     pub properties: Vec<Property>,
     pub projection: Projection,
-    /// Ties, and all else, are in order of id.
-    sort: Vec<SortKey>,
+    sort: Sort<Property>,
     /// The id of the last record of the page before.
     pub after: Option<String>,
     pub offset: usize,
     pub limit: Option<usize>,
-}
-
-#[derive(Clone, Copy)]
-struct SortKey {
-    property: Property,
-    is_descending: bool,
 }
 
 /// How the records that were given stand to all that match.
@@ -36,10 +29,6 @@ impl Order {
     /// Takes the filter, `properties`, `sortby` and `crs`.
     pub fn take(params: &mut Params, collection: Collection) -> Result<Self, BadParam> {
         let class = collection.class();
-        let sort_key = |text: &str| {
-            let property = class.property(text.trim_start_matches(['+', '-', ' ']))?;
-            Ok(SortKey { property, is_descending: text.starts_with('-') })
-        };
         Ok(Self {
             collection,
             filter: super::take_filter(params, &[class])?,
@@ -47,9 +36,7 @@ impl Order {
                 .take_list("properties", |names| Property::parse_list(names, &[class]))?
                 .unwrap_or_else(|| class.properties().to_vec()),
             projection: params.take("crs", str::parse)?.unwrap_or_default(),
-            sort: params
-                .take_list("sortby", |keys| keys.split(',').map(sort_key).collect())?
-                .unwrap_or_default(),
+            sort: Sort::take(params, |name| class.property(name))?,
             after: None,
             offset: 0,
             limit: None,
@@ -94,30 +81,16 @@ impl Order {
         catalog: &Catalog,
         selection: &'s Selection,
     ) -> Result<(Vec<&'s Arc<Record>>, usize), BadParam> {
-        let keyed = |record: &Record| self.sort_values(record, selection.now);
-        let mut records: Vec<_> =
-            selection.all().into_iter().map(|record| (keyed(record), record)).collect();
+        let key = |record: &Record| self.sort.key(record.id(), |&it| record.get(it, selection.now));
+        let last = self.after.as_ref().map(|id| {
+            selection
+                .get(id)
+                .or(catalog.get(id))
+                .map(|last| key(last))
+                .ok_or_else(|| sort::gone(id))
+        });
+        let records: Vec<_> = selection.all().into_iter().map(|it| (key(it), it)).collect();
         let matched = records.len();
-        if let Some(id) = &self.after {
-            let last = selection.get(id).or(catalog.get(id)).ok_or_else(|| {
-                BadParam::new("after", format!("{id} is gone; start again from the first page"))
-            })?;
-            let last = keyed(last);
-            records.retain(|(values, _)| self.compare(values, &last).is_gt());
-        }
-        records.sort_unstable_by(|a, b| self.compare(&a.0, &b.0));
-        Ok((records.into_iter().map(|(_, record)| record).collect(), matched))
-    }
-
-    fn sort_values(&self, record: &Record, now: Time) -> Vec<Value> {
-        let properties = self.sort.iter().map(|key| key.property).chain([Property::Id]);
-        properties.map(|property| record.get(property, now)).collect()
-    }
-
-    fn compare(&self, a: &[Value], b: &[Value]) -> Ordering {
-        let directions = self.sort.iter().map(|key| key.is_descending).chain([false]);
-        let pairs = a.iter().zip(b).zip(directions);
-        let mut orders = pairs.map(|((a, b), is_descending)| a.sort_order(b, is_descending));
-        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        Ok((self.sort.after(last.transpose()?.as_deref(), records), matched))
     }
 }

@@ -58,7 +58,7 @@ impl<R: Iterator<Item = Vec<Value>>> Sheet<'_, R> {
             .attribution
             .as_deref()
             .into_iter()
-            .chain(self.credit.cautions.iter().copied());
+            .chain(self.credit.disclaimers.iter().copied());
         workbook.set_properties(
             &DocProperties::new().set_comment(notes.collect::<Vec<_>>().join("\n")),
         );

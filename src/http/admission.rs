@@ -5,14 +5,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
+use axum::Router;
 use axum::extract::Request;
 use axum::http::StatusCode;
-use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use tower::{Layer, ServiceExt};
+use tower_http::catch_panic::CatchPanicLayer;
 
 use super::queue::LONGEST_WAIT;
 use super::traffic::{Sender, Traffic};
-use super::{App, Phase, Problem};
+use super::{App, Phase, Problem, tiles};
 
 /// With fewer than this in line, a delay is the machine's doing and shedding would not help.
 const CROWD: usize = 32;
@@ -63,22 +65,38 @@ fn check_room(app: &App, sender: Sender) -> Result<(), Problem> {
     if is_shed { Err(Problem::busy()) } else { Ok(()) }
 }
 
-pub async fn admit(app: &Arc<App>, request: Request, next: Next) -> Response {
-    let (began, traffic) = (Instant::now(), Traffic::of(request.method(), request.uri()));
-    let response = answer(app, traffic, request, next).await.into_response();
-    app.metrics.count(traffic.route, response.status(), began.elapsed());
+pub async fn admit(app: &Arc<App>, routes: Router, request: Request) -> Response {
+    let began = Instant::now();
+    // A tile in the cache costs less to send than to route, to queue or to refuse.
+    let (route, response) = if let Some(tile) = tiles::cached(app, &request) {
+        (Traffic::TILES, tile.into_response())
+    } else {
+        let traffic = Traffic::of(request.method(), request.uri());
+        let answer = Box::pin(answer(app, traffic, routes, request));
+        (traffic.route, answer.await.into_response())
+    };
+    app.metrics.count(route, response.status(), began.elapsed());
     response
+}
+
+fn route(routes: Router, request: Request) -> impl Future<Output = Response> + Send {
+    let answer = CatchPanicLayer::custom(after_panic).layer(routes).oneshot(request);
+    async { answer.await.into_response() }
+}
+
+fn after_panic(_: Box<dyn std::any::Any + Send>) -> Response {
+    Problem::internal("a panic").into_response()
 }
 
 async fn answer(
     app: &Arc<App>,
     traffic: Traffic,
+    routes: Router,
     request: Request,
-    next: Next,
 ) -> Result<Response, Problem> {
     let unavailable = |why| Problem::new(StatusCode::SERVICE_UNAVAILABLE, why);
     if traffic.sender == Sender::Probe {
-        return Ok(next.run(request).await);
+        return Ok(route(routes, request).await);
     }
     let needed = if traffic.sender.is_resident() { Phase::Ready } else { Phase::Recalled };
     if *app.phase.borrow() < needed {
@@ -93,7 +111,7 @@ async fn answer(
     check_room(app, traffic.sender)?;
     if traffic.is_costly {
         let runtime = tokio::runtime::Handle::current();
-        return app.costly_work.run(move || Ok(runtime.block_on(next.run(request)))).await;
+        return app.costly_work.run(move || Ok(runtime.block_on(route(routes, request)))).await;
     }
-    Ok(next.run(request).await)
+    Ok(route(routes, request).await)
 }

@@ -1,20 +1,22 @@
-//! What every answer has in common, errors too: CORS, validators and rules for caches.
+//! What every answer has in common, errors too: CORS, validators, compression and rules for caches.
 
+use std::sync::Arc;
+
+use axum::Router;
 use axum::body::{Body, HttpBody};
 use axum::extract::Request;
 use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
-use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{App, Problem, Shared, admission, reply, request};
+use super::{App, Problem, admission, compression, reply, request};
 use crate::model::Time;
 
 const EXPOSED: &str = "ETag, Link, Location, Retry-After, Content-Crs, Content-Range, Content-Disposition, Accept-Ranges, Snapshot-Age";
 const ALLOWED: &str = "*, Authorization";
 
-pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
+pub async fn wrap(app: &Arc<App>, routes: Router, mut request: Request) -> Response {
     if let Some(public_url) = &app.options.public_url {
         // The pages' links are relative, so the first must end in a slash.
         if request.uri().path() == public_url.0.path {
@@ -31,26 +33,24 @@ pub async fn wrap(app: Shared, mut request: Request, next: Next) -> Response {
     }
     let is_private = request.headers().contains_key(header::AUTHORIZATION);
     let known = request.headers().get(header::IF_NONE_MATCH).cloned();
+    let accepts_gzip = compression::is_accepted(request.headers());
 
-    let mut response = admission::admit(&app, request, next).await;
+    let mut response = admission::admit(app, routes, request).await;
     let is_read = matches!(method, Method::GET | Method::HEAD);
     if response.status() == StatusCode::METHOD_NOT_ALLOWED {
         response = about_methods(&method, response.headers());
     } else if response.status().as_u16() >= 400 {
         response = Problem::ensure(response).await;
     } else if is_read && !is_private {
-        response = validated(response, known.as_ref()).await;
+        response = unless_known(sealed(response, accepts_gzip).await, known.as_ref());
     }
     let is_shareable = is_read && !is_private && response.status().as_u16() < 400;
     let headers = response.headers_mut();
-    headers.entry(header::CACHE_CONTROL).or_insert_with(|| caching(&app, is_shareable));
-    for (name, value) in [
-        (header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"),
-        (header::ACCESS_CONTROL_EXPOSE_HEADERS, EXPOSED),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    ] {
-        headers.insert(name, HeaderValue::from_static(value));
-    }
+    headers.entry(header::CACHE_CONTROL).or_insert_with(|| caching(app, is_shareable));
+    headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
+    headers
+        .insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, const { HeaderValue::from_static(EXPOSED) });
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
     if let Some(since) = app.service.stale_since() {
         headers.insert("snapshot-age", Time::now().seconds_since(since).into());
     }
@@ -74,19 +74,25 @@ fn about_methods(method: &Method, refusal: &HeaderMap) -> Response {
     (allow, preflight).into_response()
 }
 
-/// Gives a whole answer an `ETag`, and leaves out a body that the client has.
-async fn validated(mut response: Response, known: Option<&HeaderValue>) -> Response {
+/// Gives a whole answer an `ETag`, and compresses it.
+async fn sealed(response: Response, accepts_gzip: bool) -> Response {
     let is_whole =
         response.status() == StatusCode::OK && response.body().size_hint().exact().is_some();
-    if is_whole && !response.headers().contains_key(header::ETAG) {
-        let (mut head, body) = response.into_parts();
-        let bytes = match axum::body::to_bytes(body, usize::MAX).await {
-            Ok(bytes) => bytes,
-            Err(error) => return Problem::internal(error).into_response(),
-        };
-        head.headers.insert(header::ETAG, reply::weak_etag(xxh3_64(&bytes)));
-        response = Response::from_parts(head, bytes.into());
+    if !is_whole || response.headers().contains_key(header::ETAG) {
+        return response;
     }
+    let (mut head, body) = response.into_parts();
+    let bytes = match axum::body::to_bytes(body, usize::MAX).await {
+        Ok(bytes) => bytes,
+        Err(error) => return Problem::internal(error).into_response(),
+    };
+    head.headers.insert(header::ETAG, reply::weak_etag(xxh3_64(&bytes)));
+    let bytes = if accepts_gzip { compression::at_once(&mut head, bytes) } else { bytes };
+    Response::from_parts(head, bytes.into())
+}
+
+/// Leaves out a body that the client has.
+fn unless_known(mut response: Response, known: Option<&HeaderValue>) -> Response {
     let etag = request::text(response.headers(), &header::ETAG);
     let known = known.and_then(|known| known.to_str().ok());
     if etag.zip(known).is_some_and(|(etag, known)| {

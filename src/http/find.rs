@@ -6,7 +6,7 @@ use serde_json::{Map, json};
 use super::reply::{self, GEOJSON};
 use super::{Problem, Shared, request, routing};
 use crate::catalog::Catalog;
-use crate::export::geojson::{Feature, FeatureCollection};
+use crate::export::geojson::{Feature, FeatureCollection, tenths};
 use crate::export::{self, Credit};
 use crate::model::{BadParam, Class, Collection, Params, Property};
 use crate::routing::Trip;
@@ -19,6 +19,10 @@ pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Proble
         from.ok_or_else(|| BadParam::new("lon", "needed with lat, as in lon=136.9&lat=37.39"))?;
     let collection = params.take("collection", str::parse)?.unwrap_or(Collection::Facilities);
     let class = collection.class();
+    if class == Class::HazardZone {
+        let why = "zones are not ranked by distance; ask their items for a bbox around the place";
+        return Err(BadParam::new("collection", why).into());
+    }
     let limit = request::limit(&mut params)?.unwrap_or(USUAL_LIMIT);
     let radius_m = params.take("radius_m", |text| {
         let metres = text.parse().ok().filter(|metres: &f64| *metres >= 0.0);
@@ -53,10 +57,6 @@ pub async fn nearest(app: Shared, mut params: Params) -> Result<Response, Proble
             .with("distance_m", tenths(distance_m))
     });
     answer(&catalog, &[class], features.collect())
-}
-
-pub fn tenths(metres: f64) -> f64 {
-    (metres * 10.0).round() / 10.0
 }
 
 /// Features in the order given, with the credit of the sources of `classes`.

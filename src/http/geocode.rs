@@ -35,7 +35,7 @@ pub async fn geocode(app: Shared, mut params: Params) -> Result<Response, Proble
         let features: Vec<_> = found.iter().take(limit).map(feature).collect();
         let counts = [("numberMatched", found.len()), ("numberReturned", features.len())];
         let members = Map::from_iter(counts.map(|(name, count)| (name.to_owned(), json!(count))));
-        let credit = Credit { attribution: catalog.place_attribution(), cautions: Vec::new() };
+        let credit = Credit { attribution: catalog.place_attribution(), disclaimers: Vec::new() };
         reply::json(GEOJSON, &FeatureCollection { members, credit: &credit, features })
     })
     .await

@@ -4,6 +4,7 @@ mod admission;
 mod auth;
 mod base;
 mod base_map;
+mod compression;
 mod download;
 mod edits;
 mod envelope;

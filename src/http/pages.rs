@@ -11,7 +11,7 @@ use axum::response::Response;
 use axum::routing::get;
 use serde_json::json;
 
-use super::{App, Base, Problem, Shared, reply, request};
+use super::{App, Base, Problem, Shared, compression, reply, request};
 use crate::catalog::Catalog;
 use crate::japanese::area::Area;
 use crate::model::{Params, Time};
@@ -128,8 +128,7 @@ async fn versioned(
 
 fn asset(name: &str, sent: &HeaderMap) -> Result<Response, Problem> {
     let asset = assets::find(name).ok_or_else(|| Problem::not_found("there is no such file"))?;
-    let takes_gzip = request::weight(sent, &header::ACCEPT_ENCODING, "gzip") > Some(0.0);
-    let gzipped = takes_gzip.then(|| asset.gzipped()).flatten();
+    let gzipped = compression::is_accepted(sent).then(|| asset.gzipped()).flatten();
     let mut response = reply::typed(asset.media_type(), gzipped.unwrap_or(asset.bytes));
     let headers = response.headers_mut();
     headers.insert(header::ETAG, reply::header(&format!("W/\"{}\"", *assets::VERSION)));

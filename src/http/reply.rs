@@ -12,7 +12,10 @@ pub const JSON: &str = "application/json";
 pub const GEOJSON: &str = "application/geo+json";
 
 pub fn typed(media_type: &'static str, body: impl Into<Body>) -> Response {
+    /// Room for what every answer is given.
+    const HEADERS: usize = 12;
     let mut response = Response::new(body.into());
+    response.headers_mut().reserve(HEADERS);
     response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(media_type));
     response
 }

@@ -109,7 +109,8 @@ pub fn collection(name: &str) -> Result<Collection, Problem> {
 
 /// Collections joined by commas, each once.
 pub fn collections(names: &str) -> Result<Vec<Collection>, String> {
-    let each: Result<indexmap::IndexSet<_>, _> = names.split(',').map(str::parse).collect();
+    let each: Result<indexmap::IndexSet<_, foldhash::fast::RandomState>, _> =
+        names.split(',').map(str::parse).collect();
     Ok(each?.into_iter().collect())
 }
 

@@ -8,10 +8,10 @@ use super::reply::{self, GEOJSON};
 use super::{Base, Problem, Shared, request};
 use crate::catalog::{Catalog, Selection};
 use crate::export::Format;
-use crate::export::geojson::{Feature, FeatureCollection};
+use crate::export::geojson::{Feature, FeatureCollection, tenths};
+use crate::export::survey::{self, Survey};
 use crate::model::{BadParam, Params, Property};
 use crate::routing::{self, Gain, Place, Repair, Trip, Verdict};
-use crate::service::survey::{self, Survey};
 
 pub async fn route(app: Shared, mut params: Params) -> Result<Response, Problem> {
     let catalog = app.service.catalog();
@@ -28,11 +28,13 @@ pub async fn route(app: Shared, mut params: Params) -> Result<Response, Problem>
         properties
             .insert("start_hazard_zones".to_owned(), survey::zones(&catalog, Some(trip.from)));
         properties.extend(survey::unmatched(&route.unmatched));
+        let credit = survey::credit(&catalog);
         let body = json!({
             "type": "Feature",
             "geometry": route.line.as_ref().map(geojson::Geometry::from),
             "properties": properties,
-            "attribution": survey::credit(&catalog).attribution,
+            "attribution": credit.attribution,
+            "disclaimers": credit.disclaimers,
         });
         reply::json(GEOJSON, &body)
     };
@@ -148,7 +150,7 @@ pub fn nearest_on_foot(
         }
         let judged = survey::judgement(catalog, &walk.answer, Place::of(walk.facility).position);
         let feature = Feature::new(walk.facility, selection.now).only(properties);
-        feature.with_all(judged).with("straight_m", super::find::tenths(walk.straight_m))
+        feature.with_all(judged).with("straight_m", tenths(walk.straight_m))
     });
     let features: Vec<_> = features.collect();
     let members = Map::from_iter([

@@ -5,16 +5,16 @@ use indexmap::IndexSet;
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
-use super::find::{USUAL_LIMIT, tenths};
+use super::find::USUAL_LIMIT;
 use super::ogc::Dataset;
 use super::reply::{self, GEOJSON};
 use super::{App, Problem, Shared, request};
 use crate::catalog::Catalog;
 use crate::catalog::text::Tier;
-use crate::export::geojson::{Feature, FeatureCollection};
+use crate::export::geojson::{Feature, FeatureCollection, tenths};
 use crate::export::{self, Credit};
 use crate::model::form::Form;
-use crate::model::{BadParam, Class, Collection, Filter, Params};
+use crate::model::{BadParam, Class, Collection, Filter, Params, Property};
 use crate::search::{self, Highlight, Hit};
 use crate::standards::criteria::Criteria;
 use crate::standards::feature::View;
@@ -24,6 +24,8 @@ use crate::standards::{self, entry};
 struct Asked {
     collections: Vec<Collection>,
     filter: Filter,
+    /// Those to give of each typed collection, if not all.
+    properties: Option<Vec<Property>>,
     further: Vec<Criteria>,
     near: Option<geo::Coord>,
     limit: usize,
@@ -59,6 +61,8 @@ impl Asked {
         let near = request::position(&mut params)?;
         let limit = request::limit(&mut params)?.unwrap_or(USUAL_LIMIT);
         request::json_format(&mut params)?;
+        let properties =
+            params.take_list("properties", |names| Property::parse_list(names, &Class::ALL))?;
 
         let (mut collections, mut further) = (Vec::new(), Vec::new());
         for dataset in datasets {
@@ -85,7 +89,7 @@ impl Asked {
         if !has_words {
             return Err(BadParam::new("q", "needed: the words to find"));
         }
-        Ok(Self { collections, filter, further, near, limit })
+        Ok(Self { collections, filter, properties, further, near, limit })
     }
 
     /// Further records come after the typed ones that match, and before those that are guesses.
@@ -93,7 +97,11 @@ impl Asked {
         let (catalog, Self { collections, filter, near, limit, .. }) =
             (app.service.catalog(), self);
         let classes: Vec<_> = collections.iter().map(|collection| collection.class()).collect();
-        let selections: Vec<_> = collections.iter().map(|&it| catalog.select(it, filter)).collect();
+        let selections: Vec<_> = collections
+            .iter()
+            .filter(|it| catalog.has_any(it.class()))
+            .map(|&it| catalog.select(it, filter))
+            .collect();
         // A facility can be in two views, and is then found twice.
         let repeats = classes.iter().filter(|&&class| class == Class::Facility).count().max(1);
         let mut hits = search::search(&selections, *near, limit * repeats);
@@ -117,9 +125,10 @@ impl Asked {
         reply::json(GEOJSON, &FeatureCollection { members, credit: &credit, features })
     }
 
-    fn typed<'s>(&self, hit: &Hit<'s>) -> Found<'s> {
+    fn typed<'s>(&'s self, hit: &Hit<'s>) -> Found<'s> {
         let highlight = Highlight::of(hit, self.filter.q.as_deref().unwrap_or_default());
         let feature = Feature::new(hit.record, self.filter.now())
+            .only(self.properties.as_deref().unwrap_or(hit.record.class().properties()))
             .with("collection", hit.record.class().collection().name())
             .with("matched_property", highlight.as_ref().map(|found| found.property.name()))
             .with("matched_text", highlight.as_ref().map(|found| found.text));

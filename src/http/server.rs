@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::{ConnectInfo, Request};
-use axum::http::{Extensions, HeaderMap, StatusCode, Version, header};
 use axum::response::{IntoResponse, Response};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -18,20 +17,14 @@ use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutWriter;
 use tower::util::BoxCloneSyncService;
 use tower::{Layer, ServiceExt};
-use tower_http::CompressionLevel;
-use tower_http::catch_panic::CatchPanicLayer;
-use tower_http::compression::CompressionLayer;
-use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
 
 use super::routes::routes;
-use super::{App, Phase, Problem, envelope};
+use super::{App, Phase, compression, envelope};
 
 type Layers = BoxCloneSyncService<Request, Response, Infallible>;
 
 /// How long the requests in flight get to finish.
 const GRACE: Duration = Duration::from_secs(5);
-/// A smaller answer fits in one packet as it is.
-const COMPRESSED_FROM: u16 = 1024;
 /// The most that the head of a request may hold.
 const LARGEST_HEAD: usize = 128 << 10;
 
@@ -44,7 +37,8 @@ pub fn most_connections() -> u32 {
 
 /// Serves until the app's phase is [`Phase::Stopping`].
 pub async fn serve(app: Arc<App>, listener: TcpListener) {
-    let (layers, seats) = (layers(&app), Arc::new(Semaphore::new(app.most_connections as usize)));
+    let layers = layers(app.clone());
+    let seats = Arc::new(Semaphore::new(app.most_connections as usize));
     let accepting = async {
         while let Ok(seat) = seats.clone().acquire_owned().await {
             // Most failures are of one client, which has left; the rest pass when others do.
@@ -81,6 +75,7 @@ async fn converse(app: &App, layers: Layers, stream: TcpStream, peer: SocketAddr
     {
         let mut connection = pin!(http.serve_connection(TokioIo::new(stream.as_mut()), service));
         tokio::select! {
+            biased;
             _ = &mut connection => {}
             () = app.reached(Phase::Stopping) => {
                 connection.as_mut().graceful_shutdown();
@@ -94,25 +89,12 @@ async fn converse(app: &App, layers: Layers, stream: TcpStream, peer: SocketAddr
 }
 
 /// The routes, within all that every request passes through.
-fn layers(app: &Arc<App>) -> Layers {
-    let routes = CatchPanicLayer::custom(after_panic).layer(routes(app.clone()));
-    let wrapped = axum::middleware::from_fn_with_state(app.clone(), envelope::wrap).layer(routes);
-    let compressed = CompressionLayer::new()
-        .quality(CompressionLevel::Precise(2))
-        .compress_when(
-            DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM.into())).and(is_text),
-        )
-        .layer(wrapped);
+fn layers(app: Arc<App>) -> Layers {
+    let routes = routes(app.clone());
+    let wrapped = tower::service_fn(move |request| {
+        let (app, routes) = (app.clone(), routes.clone());
+        async move { Ok(envelope::wrap(&app, routes, request).await) }
+    });
+    let compressed = compression::of_streams().layer(wrapped);
     BoxCloneSyncService::new(compressed.map_response(IntoResponse::into_response))
-}
-
-fn after_panic(_: Box<dyn std::any::Any + Send>) -> Response {
-    Problem::internal("a panic").into_response()
-}
-
-/// Binary formats are compressed already, or are read in ranges.
-fn is_text(_: StatusCode, _: Version, headers: &HeaderMap, _: &Extensions) -> bool {
-    let media_type = super::request::text(headers, &header::CONTENT_TYPE).unwrap_or_default();
-    media_type.starts_with("text/")
-        || ["json", "+xml", "javascript"].iter().any(|part| media_type.contains(part))
 }

@@ -47,7 +47,7 @@ pub fn document(
     let body = json!({
         "tilejson": "3.0.0",
         "name": names,
-        "description": credit.cautions.join("\n"),
+        "description": credit.disclaimers.join("\n"),
         "attribution": credit_as_markup(credit.attribution.as_deref()),
         "scheme": "xyz",
         "tiles": [reply::with_query(&format!("{base}/tiles/{names}/{{z}}/{{x}}/{{y}}.mvt"), &[query])],

@@ -1,10 +1,10 @@
 //! Vector tiles, from the cache or freshly drawn.
 
-use axum::extract::Path;
-use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::extract::{Path, RawQuery, Request};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
-use super::{App, Problem, Shared, reply, request};
+use super::{App, Problem, Shared, compression, reply, request};
 use crate::export;
 use crate::model::{BadParam, Collection, Filter, Params, Property};
 use crate::tiles::{self, Address, Key, Layer, Rendered};
@@ -44,9 +44,21 @@ pub async fn xyz(
     app: Shared,
     Path((names, z, x, y)): Path<(String, String, String, String)>,
     headers: HeaderMap,
-    params: Params,
+    RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
-    respond(&app, &names, address(&z, &x, without_extension(&y))?, &headers, params)
+    let address = address(&z, &x, without_extension(&y))?;
+    respond(&app, &names, address, &headers, query.unwrap_or_default())
+}
+
+/// The answer of [`xyz`], if the cache has it.
+pub fn cached(app: &App, request: &Request) -> Option<Result<Response, Problem>> {
+    let path = request.uri().path().strip_prefix("/tiles/");
+    let mut steps = path.filter(|_| request.method() == Method::GET)?.splitn(4, '/');
+    let collections = request::collections(steps.next()?).ok()?;
+    let address = address(steps.next()?, steps.next()?, without_extension(steps.next()?)).ok()?;
+    let query = request.uri().query().unwrap_or_default().to_owned();
+    let tile = app.service.tiles.get(&Key { address, collections, query })?;
+    Some(send(tile, request.headers()))
 }
 
 pub fn without_extension(y: &str) -> &str {
@@ -66,14 +78,15 @@ pub fn respond(
     names: &str,
     address: Address,
     headers: &HeaderMap,
-    mut params: Params,
+    query: String,
 ) -> Result<Response, Problem> {
     let collections = request::collections(names).map_err(Problem::not_found)?;
-    let key = Key { address, collections, query: params.encode(|_| true) };
+    let key = Key { address, collections, query };
     // Only a valid request is ever cached, so one that is found need not be read.
     if let Some(tile) = app.service.tiles.get(&key) {
         return send(tile, headers);
     }
+    let mut params = Params::parse(&key.query);
     let wanted = take_layers(&mut params, &key.collections)?;
     take_format(&mut params)?;
     params.finish()?;
@@ -102,7 +115,7 @@ pub fn send(tile: Rendered, request: &HeaderMap) -> Result<Response, Problem> {
     let etag = reply::weak_etag(tile.hash);
     let mut response = if tile.gzip.is_empty() {
         StatusCode::NO_CONTENT.into_response()
-    } else if accepts_gzip(request) {
+    } else if compression::is_accepted(request) {
         let mut response = reply::typed(MEDIA_TYPE, tile.gzip);
         response.headers_mut().insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
         response
@@ -112,9 +125,4 @@ pub fn send(tile: Rendered, request: &HeaderMap) -> Result<Response, Problem> {
     response.headers_mut().insert(header::ETAG, etag);
     response.headers_mut().insert(header::VARY, HeaderValue::from_static("Accept-Encoding"));
     Ok(response)
-}
-
-fn accepts_gzip(headers: &HeaderMap) -> bool {
-    let weight = |coding| request::weight(headers, &header::ACCEPT_ENCODING, coding);
-    weight("gzip").or_else(|| weight("*")).is_some_and(|weight| weight > 0.0)
 }

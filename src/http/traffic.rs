@@ -33,6 +33,8 @@ pub struct Traffic {
 const LONGEST_QUICK_ANSWER: f64 = 1000.0;
 
 impl Traffic {
+    pub const TILES: &str = "tiles";
+
     pub fn of(method: &Method, uri: &Uri) -> Self {
         let mut steps = uri.path().split('/').skip(1);
         let (route, sender) = match (steps.next().unwrap_or_default(), steps.next()) {
@@ -42,7 +44,7 @@ impl Traffic {
                 ("pages", Sender::Resident)
             }
             ("assets" | "styles" | "service-worker.js", _) => ("assets", Sender::Resident),
-            ("tiles" | "base-map", _) => ("tiles", Sender::Map),
+            ("tiles" | "base-map", _) => (Self::TILES, Sender::Map),
             ("api", Some("nearest")) => ("nearest", Sender::Resident),
             ("api", Some("search" | "geocode")) => ("search", Sender::Resident),
             ("api", Some("route")) => ("route", Sender::Resident),

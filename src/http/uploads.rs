@@ -72,6 +72,7 @@ fn take_upload(params: &mut Params, token: &Token) -> Result<Upload, BadParam> {
     Ok(Upload {
         purpose: params.take("purpose", str::parse)?.unwrap_or(Purpose::List),
         source: params.take("source", str::parse)?,
+        force: params.take("force", str::parse)?.unwrap_or(false),
         is_confirmed: params.take("confirm", str::parse)?.unwrap_or(false),
         hints: Hints {
             target: params.take("as", str::parse)?,

@@ -96,6 +96,10 @@ fn spelling(folded: &str) -> String {
 }
 
 impl Area {
+    pub fn number(self) -> usize {
+        self.0.into()
+    }
+
     pub fn prefecture(self) -> Self {
         Self(self.0 / 1000 * 1000)
     }
@@ -240,7 +244,7 @@ impl FromStr for Area {
             digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
         let code = match (digits.len(), number) {
             (1 | 2, Some(number)) => number * 1000,
-            (5, Some(number)) if number >= 48_000 => number / 10,
+            (5, Some(number @ 48_000..)) if number % 10 == check_digit(number / 10) => number / 10,
             (4 | 5, Some(number)) => number,
             (6, Some(number)) => number / 10,
             _ => 0,
@@ -250,6 +254,12 @@ impl FromStr for Area {
             format!("{text} is not a prefecture code (17) or a municipality code (17204)")
         })
     }
+}
+
+/// The sixth digit of a municipality's code (全国地方公共団体コード).
+fn check_digit(code: u32) -> u32 {
+    let weighted: u32 = (0..5).map(|place| code / 10_u32.pow(place) % 10 * (place + 2)).sum();
+    (11 - weighted % 11) % 10
 }
 
 impl fmt::Display for Area {
@@ -323,6 +333,8 @@ mod tests {
     fn reads_codes_as_spreadsheets_leave_them() {
         assert_eq!(area("172049").to_string(), "17204");
         assert_eq!(area("1100").to_string(), "01100");
+        assert_eq!(area("72010").to_string(), "07201");
+        assert!("99999".parse::<Area>().is_err(), "its last digit does not check the others");
         assert_eq!(area("170003").to_string(), "17");
         assert!("99999999".parse::<Area>().is_err());
         assert_eq!(parse("七尾市"), Ok(area("17202")));

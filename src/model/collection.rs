@@ -220,9 +220,7 @@ impl FromStr for Collection {
             if super::form::Form::named(text).is_some() {
                 format!("{text:?} cannot be used here, or not beside others; these can: {typed}")
             } else {
-                format!(
-                    "{text:?} is not a collection; those are {typed}, and those in /api/standards"
-                )
+                format!("{text:?} is not one of {typed}")
             }
         })
     }

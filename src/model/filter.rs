@@ -4,13 +4,13 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use geo::{Geometry, Intersects, Rect, coord};
+use geo::{Contains, Geometry, Intersects, Rect, coord};
 
 use super::cql::Condition;
 use super::{
     BadParam, Class, CodeSet, Collection, Crowding, Damage, Facility, Hazard, Kind, LargeVehicle,
-    Obstacle, Params, Passage, Property, Record, State, Status, Subject, Time, Usable, Vehicle,
-    geometry,
+    Obstacle, Params, Passage, Property, Record, State, Status, Subject, Time, Traits, Usable,
+    Vehicle, geometry,
 };
 use crate::japanese::area::{self, Area};
 use crate::japanese::narrow;
@@ -122,10 +122,17 @@ impl Filter {
         self
     }
 
-    /// Whether only facilities whose status is known can pass.
-    pub fn needs_status(&self) -> bool {
-        let wanted = self.facilities.as_ref().and_then(|terms| terms.status);
-        wanted.is_some_and(|wanted| !wanted.contains(Status::Unknown))
+    /// Sets of traits, of each of which a record must have one to pass.
+    pub fn needs(&self) -> Vec<Traits> {
+        let mut needs: Vec<_> = self.facilities.iter().flat_map(FacilityTerms::needs).collect();
+        needs.extend(self.hazards.iter().flat_map(|hazards| hazards.iter().map(Traits::one)));
+        if let Some(areas) = &self.areas {
+            needs.push(areas.iter().copied().map(Traits::prefecture).collect());
+            if !areas.iter().any(|area| area.is_prefecture()) {
+                needs.push(areas.iter().copied().map(Traits::city).collect());
+            }
+        }
+        needs
     }
 
     /// The moment at which restrictions are judged to be in force.
@@ -186,9 +193,17 @@ impl Filter {
         })
     }
 
-    /// Tests the conditions that need the record itself, and fetches it only if there are some.
-    pub fn admits_record<'r>(&self, record: impl Fn() -> &'r Record, now: Time) -> bool {
-        (self.bbox.is_none() || self.admits_shape(record().geometry()))
+    /// Tests the conditions that need the record itself, and fetches it only if there are some
+    /// that its `bounds` do not settle.
+    pub fn admits_record<'r>(
+        &self,
+        record: impl Fn() -> &'r Record,
+        bounds: impl Fn() -> Option<Rect>,
+        now: Time,
+    ) -> bool {
+        let is_inside =
+            |bbox: Rect| self.outline.is_none() && bounds().is_some_and(|own| bbox.contains(&own));
+        (self.bbox.is_none_or(is_inside) || self.admits_shape(record().geometry()))
             && self.condition.as_ref().is_none_or(|condition| {
                 let get = |property| record().get(property, now).into();
                 condition.test(&get, record().geometry()) == Some(true)
@@ -230,6 +245,21 @@ impl FacilityTerms {
             status_after: params.take("status_after", parse_time)?,
             ..Self::default()
         })
+    }
+
+    fn needs(&self) -> impl Iterator<Item = Traits> {
+        let needs = [
+            self.view.map(Traits::each),
+            self.kinds.map(Traits::each),
+            self.status.map(Traits::each),
+            self.usable.map(Traits::each),
+            self.crowding.map(Traits::each),
+            self.large_vehicle.map(Traits::each),
+            self.min_capacity.map(Traits::room_for),
+            self.min_vacancy.map(|_| Traits::KNOWN_VACANCY),
+            self.status_after.map(|_| Traits::DATED_STATUS),
+        ];
+        needs.into_iter().flatten()
     }
 
     /// An unknown value is `None`, which is less than any minimum.

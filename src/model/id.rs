@@ -1,13 +1,13 @@
 //! Ids: the ones that government standards give, and the ones that hinan derives.
 
-use std::sync::Arc;
-
+use compact_str::CompactString;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Class, Kind};
 use crate::japanese::area::Area;
 
-pub type Id = Arc<str>;
+/// Short enough to be kept inline, which spares a miss of the processor's cache.
+pub type Id = CompactString;
 
 /// An id that means the same thing in every source.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -74,7 +74,7 @@ impl Listing {
     /// Makes this an account of the record `id`, which its own id then resolves to.
     pub fn join(&mut self, id: &Id) {
         self.alias = Some(self.own_id().clone()).filter(|own| own != id);
-        self.id = id.clone();
+        self.id.clone_from(id);
     }
 }
 

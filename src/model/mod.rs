@@ -22,6 +22,7 @@ mod report;
 mod road;
 mod road_map;
 mod time;
+mod traits;
 mod value;
 mod vehicle;
 
@@ -44,6 +45,7 @@ pub use record::{Dossier, Listed, Record, State, Subject};
 pub use report::Report;
 pub use road::{Entry, Road, RoadClass, Rules, Structure};
 pub use road_map::{Position, RoadMap, RoadSheet, Turn};
-pub use time::{Clock, Time};
+pub use time::{Clock, DAY_S, Time};
+pub use traits::Traits;
 pub use value::Value;
 pub use vehicle::Vehicle;

@@ -23,6 +23,15 @@ impl Limits {
         *self == Self::default()
     }
 
+    pub fn figures(self) -> [(Property, Option<f64>); 4] {
+        [
+            (Property::MaxWeight, self.weight_t),
+            (Property::MaxHeight, self.height_m),
+            (Property::MaxWidth, self.width_m),
+            (Property::MaxLength, self.length_m),
+        ]
+    }
+
     /// Whether `vehicle` is within the figures. A sign that says 8 t admits exactly 8 t.
     pub fn admit(&self, vehicle: &Vehicle) -> bool {
         self.exceeded_by(vehicle).is_none()

@@ -107,14 +107,3 @@ impl Params {
         self.asked.contains(&name)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_order_and_spelling_of_a_query_do_not_split_the_tile_cache() {
-        let key = |query| Params::parse(query).encode(|_| true);
-        assert_eq!(key("status=open&hazard=津波&q="), key("hazard=%E6%B4%A5%E6%B3%A2&status=open"));
-    }
-}

@@ -122,7 +122,7 @@ impl Property {
     /// The property of any of `classes` that is called `name`.
     pub fn among(name: &str, classes: &[Class]) -> Result<Self, String> {
         let all = || classes.iter().flat_map(|class| class.properties()).copied();
-        all().find(|property| property.name() == name).ok_or_else(|| {
+        Self::named(name).filter(|&named| all().any(|it| it == named)).ok_or_else(|| {
             let names: indexmap::IndexSet<_> = all().map(Self::name).collect();
             format!("{name:?} is not one of {}", Vec::from_iter(names).join(", "))
         })
@@ -131,9 +131,12 @@ impl Property {
     /// The properties that `names` joins by commas, each once. The id and the geometry always
     /// come, asked for or not.
     pub fn parse_list(names: &str, classes: &[Class]) -> Result<Vec<Self>, String> {
-        let names = names.split(',').map(str::trim).filter(|&name| name != "geometry");
-        let each = ["id"].into_iter().chain(names).map(|name| Self::among(name, classes));
-        Ok(each.collect::<Result<indexmap::IndexSet<_>, _>>()?.into_iter().collect())
+        let mut list = vec![Self::Id];
+        for name in names.split(',').map(str::trim).filter(|&name| name != "geometry") {
+            let property = Self::among(name, classes)?;
+            list.extend((!list.contains(&property)).then_some(property));
+        }
+        Ok(list)
     }
 
     pub fn mark_of(hazard: Hazard) -> Self {

@@ -243,7 +243,7 @@ impl Record {
     fn source_name(&self) -> Value {
         self.dossier.listed.first().map_or_else(
             || Value::text(ENTERED_BY_STAFF),
-            |listed| Value::Text(listed.source.name.clone()),
+            |listed| Value::text(&listed.source.name),
         )
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::japanese::date::{self, JST};
 use crate::japanese::narrow;
 
-const DAY_S: i64 = 86_400;
+pub const DAY_S: i64 = 86_400;
 
 /// An instant, to the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::sync::Arc;
 
+use compact_str::CompactString;
 use serde::{Serialize, Serializer};
 use serde_json::Value as Json;
 
@@ -21,7 +21,7 @@ pub enum Value {
     Bool(bool),
     Count(u32),
     Measure(f64),
-    Text(Arc<str>),
+    Text(CompactString),
     Code(&'static str),
     Kinds(CodeSet<Kind>),
     Area(Area),

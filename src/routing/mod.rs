@@ -26,5 +26,5 @@ pub use answer::{Answer, Notice, Verdict};
 pub use conditions::{Zone, zones_at};
 pub use repairs::{Gain, Repair, Repairs, repairs};
 pub use route::route;
-pub use trip::{Place, Trip};
+pub use trip::{Mobility, Place, Trip};
 pub use walk::{nearest_on_foot, walks};

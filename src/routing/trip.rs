@@ -11,8 +11,31 @@ use crate::model::{
     parse_time,
 };
 
-const WALKING_M_PER_S: f64 = 1.0;
-const LIMITED_WALKING_M_PER_S: f64 = 0.5;
+/// How fast someone walks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Mobility {
+    #[default]
+    Usual,
+    Limited,
+}
+
+impl Mobility {
+    pub fn take(params: &mut Params) -> Result<Self, BadParam> {
+        let mobility = params.take("mobility", |text| match text {
+            "usual" => Ok(Self::Usual),
+            "limited" => Ok(Self::Limited),
+            _ => Err(format!("{text:?} is not one of usual, limited")),
+        });
+        mobility.map(Option::unwrap_or_default)
+    }
+
+    pub fn m_per_s(self) -> f64 {
+        match self {
+            Self::Usual => 1.0,
+            Self::Limited => 0.5,
+        }
+    }
+}
 
 #[derive(Clone)]
 pub struct Trip {
@@ -29,7 +52,7 @@ pub struct Trip {
 
 impl Trip {
     pub fn new(from: Coord, vehicle: Vehicle) -> Self {
-        let walking_m_per_s = WALKING_M_PER_S;
+        let walking_m_per_s = Mobility::Usual.m_per_s();
         Self { from, vehicle, walking_m_per_s, hazards: None, cleared: Vec::new(), at: None }
     }
 
@@ -57,7 +80,7 @@ impl Trip {
     /// Takes the parameters of a walk from `from` to each facility that passes `filter`.
     pub fn on_foot(params: &mut Params, from: Coord, filter: &Filter) -> Result<Self, BadParam> {
         Ok(Self {
-            walking_m_per_s: take_walking_speed(params)?,
+            walking_m_per_s: Mobility::take(params)?.m_per_s(),
             hazards: filter.hazards,
             at: filter.at,
             ..Self::new(from, preset("walk"))
@@ -76,7 +99,7 @@ impl Trip {
         let vehicle = vehicle.overridden(params)?;
         let cleared = params.take_list("cleared", |list| list.split(',').map(known).collect())?;
         Ok(Self {
-            walking_m_per_s: take_walking_speed(params)?,
+            walking_m_per_s: Mobility::take(params)?.m_per_s(),
             cleared: cleared.unwrap_or_default(),
             ..Self::new(from, vehicle)
         })
@@ -85,15 +108,6 @@ impl Trip {
 
 fn preset(name: &str) -> Vehicle {
     name.parse().expect("the preset is in data/vehicles.tsv")
-}
-
-fn take_walking_speed(params: &mut Params) -> Result<f64, BadParam> {
-    let speed = params.take("mobility", |text| match text {
-        "usual" => Ok(WALKING_M_PER_S),
-        "limited" => Ok(LIMITED_WALKING_M_PER_S),
-        _ => Err(format!("{text:?} is not one of usual, limited")),
-    })?;
-    Ok(speed.unwrap_or(WALKING_M_PER_S))
 }
 
 /// An end of a trip.

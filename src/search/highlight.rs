@@ -6,6 +6,9 @@ use crate::model::Property;
 
 use super::Hit;
 
+/// Half-width kana carry their voicing as a second character.
+const VOICING_MARKS: [char; 4] = ['ﾞ', 'ﾟ', '\u{3099}', '\u{309A}'];
+
 pub struct Highlight<'r> {
     pub property: Property,
     /// A part of that property's value, as it is written there.
@@ -39,6 +42,13 @@ impl<'r> Highlight<'r> {
 
 /// The longest part of `text` that folds to a part of `query`.
 fn shared_part<'t>(text: &'t str, query: &str) -> Option<&'t str> {
+    // Most often all of the query is there, just as it is folded.
+    if let Some((at, _)) = text.match_indices(query).next().filter(|_| !query.is_empty()) {
+        let (whole, rest) = text.get(at..)?.split_at_checked(query.len())?;
+        if !rest.starts_with(VOICING_MARKS) {
+            return Some(whole);
+        }
+    }
     let folded = folded_with_offsets(text);
     let mut best = None;
     for (first, &(start, _, _)) in folded.iter().enumerate() {
@@ -61,8 +71,7 @@ fn folded_with_offsets(text: &str) -> Vec<(usize, usize, char)> {
     let mut folded = Vec::new();
     let mut chars = text.char_indices().peekable();
     while let Some((start, c)) = chars.next() {
-        // Half-width kana carry their voicing mark as a second character.
-        let mark = chars.next_if(|(_, next)| matches!(next, 'ﾞ' | 'ﾟ' | '\u{3099}' | '\u{309A}'));
+        let mark = chars.next_if(|(_, next)| VOICING_MARKS.contains(next));
         let end = start + c.len_utf8() + mark.map_or(0, |(_, mark)| mark.len_utf8());
         let written = narrow(text.get(start..end).unwrap_or_default());
         folded.extend(written.chars().filter_map(fold_char).map(|c| (start, end, c)));

@@ -11,7 +11,6 @@ mod matching;
 pub mod reports;
 pub mod sent;
 pub mod sheet;
-pub mod survey;
 #[cfg(test)]
 mod tests;
 pub mod upload;

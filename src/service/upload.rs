@@ -23,6 +23,8 @@ pub struct Upload {
     pub purpose: Purpose,
     pub hints: Hints,
     pub source: Option<String>,
+    /// Load a facility list even though it has shrunk by more than half.
+    pub force: bool,
     /// Store it. Otherwise it is only tried.
     pub is_confirmed: bool,
 }
@@ -85,7 +87,8 @@ impl Upload {
         }
         let source = self.source.clone();
         let (changes, summary) = if self.purpose == Purpose::List {
-            load::plan(catalog, list, &load::Options { source, ..load::Options::default() })?
+            let options = load::Options { source, force: self.force, ..load::Options::default() };
+            load::plan(catalog, list, &options)?
         } else {
             let options = sheet::Options {
                 source,

@@ -86,5 +86,5 @@ pub fn credit(entries: &[Entry]) -> Credit<'static> {
     let credits: IndexSet<_> =
         entries.iter().filter_map(|entry| entry.filing.attribution.as_deref()).collect();
     let attribution = (!credits.is_empty()).then(|| Vec::from_iter(credits).join(" / "));
-    Credit { attribution, cautions: Vec::new() }
+    Credit { attribution, disclaimers: Vec::new() }
 }

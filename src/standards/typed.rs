@@ -43,12 +43,7 @@ fn facts_of(item: &Item, value: &Json) -> Facts {
     for property in properties(item) {
         if let (Property::Passage, Ok((passage, limits))) = (property, read_passage(&text)) {
             facts.set(property, Value::code(passage));
-            let figures = [
-                (Property::MaxWeight, limits.weight_t),
-                (Property::MaxHeight, limits.height_m),
-                (Property::MaxWidth, limits.width_m),
-                (Property::MaxLength, limits.length_m),
-            ];
+            let figures = limits.figures();
             facts.extend(figures.into_iter().filter_map(|(it, n)| Some((it, Value::Measure(n?)))));
         } else if property.value_type() == Type::Clock {
             let clock = text.get(11..16).and_then(|clock| clock.parse::<Clock>().ok());
@@ -129,7 +124,7 @@ pub fn derive(form: &Form, item: &Item, record: &Record) -> Option<Json> {
         "id" if form.standard == Standard::Imi
             || area_of_id(record.id(), form.letter).is_some() =>
         {
-            Some(record.id().as_ref().into())
+            Some(record.id().as_str().into())
         }
         "id" => Some(id_by_scheme(form, area, record.id()).into()),
         "prefecture" => area?.prefecture().name().map(Json::from),

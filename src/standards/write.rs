@@ -138,8 +138,8 @@ pub fn write(
         _ => json!({form.title: named.collect::<Json>()}),
     };
     if let Some(attribution) = &credit.attribution {
-        (document["attribution"], document["cautions"]) =
-            (json!(attribution), json!(credit.cautions));
+        (document["attribution"], document["disclaimers"]) =
+            (json!(attribution), json!(credit.disclaimers));
     }
     serde_json::to_writer(&mut *out, &document)?;
     out.flush()

@@ -74,7 +74,8 @@ impl Address {
     /// A position in this tile's units, from its top left corner.
     pub fn project(self, at: Coord) -> Coord {
         let east = at.x / 360.0 + 0.5;
-        let south = 0.5 - at.y.to_radians().sin().atanh() / (2.0 * PI);
+        let sin = at.y.to_radians().sin();
+        let south = 0.5 - ((1.0 + sin) / (1.0 - sin)).ln() / (4.0 * PI);
         let tiles = coord! { x: east * self.across() - f64::from(self.x), y: south * self.across() - f64::from(self.y) };
         tiles * f64::from(EXTENT)
     }

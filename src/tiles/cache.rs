@@ -4,17 +4,17 @@
 //! generation, and a tile rendered from an older catalog than its stamp is rendered again.
 
 use std::hash::BuildHasher;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bytes::Bytes;
-use flate2::Compression;
 use foldhash::fast::FixedState;
 use geo::BoundingRect;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Address;
 use crate::catalog::Touched;
+use crate::gzip;
 use crate::model::{Class, Collection, Time};
 
 /// Tiles deeper than this share the stamp of their ancestor at this zoom.
@@ -36,15 +36,7 @@ pub struct Rendered {
 
 impl Rendered {
     pub(super) fn new(tile: &[u8], expires_at: Option<Time>) -> Self {
-        let mut gzip = Vec::new();
-        if !tile.is_empty() {
-            let mut encoder = flate2::write::GzEncoder::new(&mut gzip, Compression::new(3));
-            encoder
-                .write_all(tile)
-                .and_then(|()| encoder.try_finish())
-                .expect("writing to memory cannot fail");
-        }
-        gzip.shrink_to_fit();
+        let gzip = if tile.is_empty() { Vec::new() } else { gzip::quickly(tile) };
         Self { gzip: gzip.into(), hash: xxh3_64(tile), expires_at }
     }
 
@@ -60,7 +52,7 @@ impl Rendered {
 pub struct Key {
     pub address: Address,
     pub collections: Vec<Collection>,
-    /// The parameters, in order of name.
+    /// As it was sent. A map asks for every tile in the same words.
     pub query: String,
 }
 

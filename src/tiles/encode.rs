@@ -35,7 +35,7 @@ pub fn layer(
         }
     }
     // The same records give the same bytes, and so the same ETag, on any server.
-    records.sort_unstable_by_key(|record| record.id());
+    records.sort_by_cached_key(|record| record.id());
 
     for record in records {
         let drawn = match record.geometry() {

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Address, DEEPEST_ZOOM, Rendered, address, encode, shape};
 use crate::catalog::network::{EdgeId, Network};
-use crate::model::{Limits, Property, Rules, Structure};
+use crate::model::{Limits, Rules, Structure};
 
 pub const NAME: &str = "roads";
 /// Below this zoom, all roads of one class are one feature with no other property.
@@ -17,7 +17,7 @@ const DETAIL_FROM: u8 = 13;
 pub fn describe() -> Json {
     let mut fields =
         json!({"class": "String", "name": "String", "structure": "String", "one_way": "Boolean"});
-    for (property, _) in figures(Limits::default()) {
+    for (property, _) in Limits::default().figures() {
         fields[property.name()] = "Number".into();
     }
     json!({"id": NAME, "description": "道路網", "minzoom": 0, "maxzoom": DEEPEST_ZOOM, "fields": fields})
@@ -79,18 +79,9 @@ fn add_tags(feature: &mut mvt::Feature, name: Option<&str>, rules: &Rules) {
     if rules.one_way {
         feature.add_tag_bool("one_way", true);
     }
-    for (property, figure) in figures(rules.limits) {
+    for (property, figure) in rules.limits.figures() {
         if let Some(figure) = figure {
             feature.add_tag_double(property.name(), figure);
         }
     }
-}
-
-fn figures(limits: Limits) -> [(Property, Option<f64>); 4] {
-    [
-        (Property::MaxWeight, limits.weight_t),
-        (Property::MaxHeight, limits.height_m),
-        (Property::MaxWidth, limits.width_m),
-        (Property::MaxLength, limits.length_m),
-    ]
 }

@@ -155,9 +155,9 @@ impl Page<'_> {
                 .stack {
                     (self.select("kind", "ask.kind", kinds, question.kind.map(Code::code)))
                     (self.select("min_capacity", "ask.capacity", capacities, capacity.as_deref()))
-                    @for (name, checked) in [("usable", question.only_usable), ("slow", question.slow)] {
+                    @for (name, value, checked) in [("usable", "yes", question.only_usable), ("mobility", "limited", question.is_slow())] {
                         label.check {
-                            input type="checkbox" name=(name) value="yes" checked[checked];
+                            input type="checkbox" name=(name) value=(value) checked[checked];
                             (self.language.label("ask", name))
                         }
                     }

@@ -1,13 +1,12 @@
 //! The scripts, style sheets and map library that the binary carries.
 
-use std::io::Write;
 use std::sync::{LazyLock, OnceLock};
 
 use base64::Engine;
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 use xxhash_rust::xxh3::Xxh3;
+
+use crate::gzip;
 
 pub struct Asset {
     name: &'static str,
@@ -95,11 +94,7 @@ impl Asset {
 
     /// Compressed once, and only if that makes it smaller.
     pub fn gzipped(&self) -> Option<&[u8]> {
-        let compress = || {
-            let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
-            encoder.write_all(self.bytes).ok()?;
-            encoder.finish().ok().filter(|packed| packed.len() < self.bytes.len())
-        };
+        let compress = || Some(gzip::tightly(self.bytes)).filter(|it| it.len() < self.bytes.len());
         self.gzipped.get_or_init(compress).as_deref()
     }
 }

@@ -13,6 +13,7 @@ mod chart;
 mod copy;
 mod language;
 mod lists;
+mod orders;
 mod page;
 mod planner;
 mod print;

@@ -173,15 +173,15 @@ impl<'p> Page<'p> {
         }
     }
 
-    /// The cautions and credits that go with the data wherever it is shown.
+    /// The disclaimers and credits that go with the data wherever it is shown.
     pub(super) fn credits(&self) -> Markup {
         let credits = Class::ALL.into_iter().filter_map(|class| self.catalog.attribution(class));
-        let credits: Vec<_> = credits.chain(self.catalog.road_attribution()).collect();
+        let of_roads = self.catalog.road_attribution();
         let credits: indexmap::IndexSet<_> =
-            credits.iter().flat_map(|it| it.split(" / ")).collect();
+            credits.chain(of_roads.as_deref()).flat_map(|it| it.split(" / ")).collect();
         html! {
             p { (self.text("site.caution")) }
-            @for caution in self.catalog.cautions(Class::Facility) { p lang="ja" { (caution) } }
+            @for disclaimer in self.catalog.disclaimers(Class::Facility) { p lang="ja" { (disclaimer) } }
             @for credit in credits { p { (self.text("site.source")) ": " (credit) } }
         }
     }
@@ -229,7 +229,7 @@ const JAPAN: [f64; 4] = [123.0, 24.0, 146.0, 45.6];
 
 /// The parameters that a change of language keeps, before any script has run.
 const VIEW: [&str; 10] =
-    ["hazard", "lon", "lat", "q", "kind", "min_capacity", "usable", "slow", "limit", "id"];
+    ["hazard", "lon", "lat", "q", "kind", "min_capacity", "usable", "mobility", "limit", "id"];
 
 fn link(path: &str, query: &str, language: Option<&str>) -> String {
     let language = language.map(|code| format!("lang={code}")).unwrap_or_default();

@@ -3,6 +3,7 @@
 use geo::{Coord, coord};
 
 use crate::model::{BadParam, Class, Code, Filter, Hazard, Kind, Params};
+use crate::routing::Mobility;
 
 const USUAL_LIMIT: usize = 5;
 pub const HIGHEST_LIMIT: usize = 20;
@@ -17,8 +18,7 @@ pub struct Question {
     pub kind: Option<Kind>,
     pub min_capacity: Option<u32>,
     pub only_usable: bool,
-    /// Walks at the pace of someone with limited mobility.
-    pub slow: bool,
+    pub mobility: Mobility,
     /// The length of each list, if not the usual one.
     pub limit: Option<usize>,
 }
@@ -42,13 +42,17 @@ impl Question {
             kind: params.take("kind", Kind::parse)?,
             min_capacity: params.take("min_capacity", whole_number)?,
             only_usable: params.take("usable", yes)?.is_some(),
-            slow: params.take("slow", yes)?.is_some(),
+            mobility: Mobility::take(params)?,
             limit: params.take("limit", whole_number)?,
         })
     }
 
     pub fn is_narrowed(&self) -> bool {
-        self.kind.is_some() || self.min_capacity.is_some() || self.only_usable || self.slow
+        self.kind.is_some() || self.min_capacity.is_some() || self.only_usable || self.is_slow()
+    }
+
+    pub fn is_slow(&self) -> bool {
+        self.mobility == Mobility::Limited
     }
 
     pub fn limit(&self) -> usize {
@@ -56,8 +60,7 @@ impl Question {
     }
 
     pub fn walking_minutes(&self, distance_m: f64) -> f64 {
-        let pace_m_per_s = if self.slow { 0.5 } else { 1.0 };
-        (distance_m / pace_m_per_s / 60.0).ceil().max(1.0)
+        (distance_m / self.mobility.m_per_s() / 60.0).ceil().max(1.0)
     }
 
     /// The filter for facilities that anyone may go to, that meet the resident's needs and
@@ -79,7 +82,6 @@ impl Question {
 
     /// The query string that asks this question.
     pub fn query(&self) -> String {
-        let yes = |wanted: bool| wanted.then(|| "yes".to_owned());
         let pairs = [
             ("hazard", self.hazard.map(|hazard| hazard.code().to_owned())),
             ("lon", self.position.map(|at| format!("{:.5}", at.x))),
@@ -87,8 +89,8 @@ impl Question {
             ("q", self.words.clone()),
             ("kind", self.kind.map(|kind| kind.code().to_owned())),
             ("min_capacity", self.min_capacity.map(|people| people.to_string())),
-            ("usable", yes(self.only_usable)),
-            ("slow", yes(self.slow)),
+            ("usable", self.only_usable.then(|| "yes".to_owned())),
+            ("mobility", self.is_slow().then(|| "limited".to_owned())),
             ("limit", self.limit.map(|limit| limit.to_string())),
         ];
         let given = pairs.into_iter().filter_map(|(name, value)| Some((name, value?)));

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use maud::{Markup, html};
+use crate::standards::{sheet, write};
+use maud::{Markup, PreEscaped, html};
 
 use super::ask::HAZARDS;
 use super::card::{clock, position, title, tone};
@@ -68,7 +69,7 @@ pub fn page(page: &Page) -> Result<Markup, Error> {
                     a.button href=(page.link("./", &question.asked_from(at).query())) { (page.text("facility.around")) }
                 }
             }
-            (super::standards::linked_data(record, &address))
+            (linked_data(record, &address))
             .scan { (qr_code(&address, page.text("facility.share"))) p { a href=(address) { (address) } } }
         }
     };
@@ -138,5 +139,16 @@ impl Page<'_> {
             Some((self.language.label("fact", property.name()), value))
         });
         html! { @for (name, value) in known { dt { (name) } dd { (value) } } }
+    }
+}
+
+/// A facility's schema.org data, and the link to its report sheet.
+fn linked_data(record: &Record, url: &str) -> Markup {
+    let id: String = form_urlencoded::byte_serialize(record.id().as_bytes()).collect();
+    html! {
+        @if let Some(place) = write::schema_org(record, url) {
+            script type="application/ld+json" { (PreEscaped(place.to_string().replace('<', "\\u003c"))) }
+            p { a lang="ja" href={ "api/collections/facilities/items/" (id) "?f=sheet" } { (sheet::TITLE) } }
+        }
     }
 }

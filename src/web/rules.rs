@@ -8,11 +8,10 @@ use geo::{Coord, Intersects, Rect};
 use super::question::Question;
 use crate::catalog::{Catalog, Selection};
 use crate::model::{
-    BadParam, Code, Collection, Crowding, Facility, Filter, Hazard, Kind, Record, Status, Subject,
-    Time,
+    BadParam, Code, Collection, Crowding, DAY_S, Facility, Filter, Hazard, Kind, Record, Status,
+    Subject, Time,
 };
 
-const DAY_S: i64 = 86_400;
 /// Feeds often stop without closing anything, so an older status is unconfirmed.
 pub const FRESH_FOR_S: i64 = DAY_S;
 /// A shelter that closed longer ago than this may open for the next disaster.

@@ -1,37 +1,17 @@
-//! What the pages show of the standards: orders in force, totals, care facilities, the forms
-//! and the report sheet. The standards' own words are Japanese in every language.
+//! The standards for staff: their forms, and the tables of totals, care facilities and the report
+//! sheet. The standards' own words are Japanese in every language.
 
-use geo::Coord;
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Markup, html};
 use serde_json::Value as Json;
 
 use super::card::clock;
 use super::{Error, Page};
 use crate::export::Credit;
 use crate::model::form::{FORMS, Form, Item, each_of, text_of};
-use crate::model::{BadParam, Filing, Record, Time};
-use crate::standards::{care, orders, sheet, totals, write};
+use crate::model::{BadParam, Time};
+use crate::standards::{care, sheet, totals};
 
 impl Page<'_> {
-    pub(super) fn orders(&self, position: Coord) -> Markup {
-        html! { @for order in orders::around(self.catalog, position) { (self.order(order)) } }
-    }
-
-    pub(super) fn order(&self, order: &Filing) -> Markup {
-        const LONGEST: usize = 300;
-        let said = ["order_type", "headline", "target_area", "guidance"]
-            .map(|key| orders::label(key, &order.public));
-        html! {
-            p.notice.order {
-                strong { (self.text("answer.order")) } " " (clock(order.dated))
-                @for text in said.iter().flatten() {
-                    br;
-                    span lang="ja" { (text.chars().take(LONGEST).collect::<String>()) @if text.chars().count() > LONGEST { "…" } }
-                }
-            }
-        }
-    }
-
     /// The staff page's part. Its script fetches what each form asks for into the form's `output`.
     pub(super) fn standards(&self) -> Markup {
         let section = |name: &str, url: &str, fields: Markup| {
@@ -52,17 +32,6 @@ impl Page<'_> {
                 (section("sheet", "api/collections/facilities/items/", html! { label.field { (self.text("standards.id")) input name="id" required; } }))
                 (section("forms", "parts/form?", self.select("form", "standards.form", forms.collect::<Vec<_>>(), None)))
             }
-        }
-    }
-}
-
-/// A facility's schema.org data, and the link to its report sheet.
-pub(super) fn linked_data(record: &Record, url: &str) -> Markup {
-    let id: String = form_urlencoded::byte_serialize(record.id().as_bytes()).collect();
-    html! {
-        @if let Some(place) = write::schema_org(record, url) {
-            script type="application/ld+json" { (PreEscaped(place.to_string().replace('<', "\\u003c"))) }
-            p { a lang="ja" href={ "api/collections/facilities/items/" (id) "?f=sheet" } { (sheet::TITLE) } }
         }
     }
 }

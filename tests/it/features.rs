@@ -281,3 +281,29 @@ fn openapi_declares_the_parameters_that_each_route_takes() {
     }
     assert!(checked >= 6);
 }
+
+#[test]
+fn search_gives_the_properties_that_are_picked_and_what_matched() {
+    let hits = Server::with_demo().json("/api/search?q=%E5%AD%A6%E6%A0%A1&properties=status");
+    assert_eq!(
+        hits["features"][0]["properties"].as_object().unwrap().keys().collect::<Vec<_>>(),
+        ["id", "status", "collection", "matched_property", "matched_text"]
+    );
+}
+
+#[test]
+fn a_closed_district_is_nearest_from_within_and_zones_are_not_ranked() {
+    let server = Server::with_demo();
+    let ring = json!([[[137.0, 34.5], [137.2, 34.5], [137.2, 34.7], [137.0, 34.7], [137.0, 34.5]]]);
+    let district = json!({
+        "type": "Feature",
+        "geometry": {"type": "Polygon", "coordinates": ring},
+        "properties": {"name": "立入禁止区域", "passage": "closed"},
+    });
+    server.send("POST", "/api/collections/restrictions/items", &district).expect(201);
+    let path = "/api/nearest?lon=137.1&lat=34.6&collection=";
+    let first = &server.json(&format!("{path}restrictions"))["features"][0]["properties"];
+    assert_eq!((&first["name"], &first["distance_m"]), (&json!("立入禁止区域"), &json!(0.0)));
+    let refusal = server.get(&format!("{path}hazard_zones")).expect(400).json();
+    assert_eq!(refusal["parameter"], "collection");
+}

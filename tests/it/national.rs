@@ -46,5 +46,5 @@ fn the_national_lists_are_served_with_their_published_counts() {
     );
     let tilejson = server.json("/tiles/sites.json");
     assert!(tilejson["attribution"].as_str().unwrap().contains("国土地理院"));
-    assert_eq!(server.json("/api/collections/sites")["cautions"].as_array().unwrap().len(), 3);
+    assert_eq!(server.json("/api/collections/sites")["disclaimers"].as_array().unwrap().len(), 3);
 }

@@ -94,7 +94,7 @@ fn a_walk_goes_by_the_roads_and_a_place_that_is_cut_off_comes_last() {
     server.report("restrictions/items/demo-landslide-closure", &json!({"passage": "open"}));
     assert_eq!(listed(&server, path, "stay")[0], "mountain-school");
     // 0.0048 degrees north are 534 m, and the door is 44 m from the road: 1,156 s at 0.5 m/s.
-    let slowly = server.get(&format!("{path}&slow=yes")).text();
+    let slowly = server.get(&format!("{path}&mobility=limited")).text();
     assert!(slowly.contains("540 m north in a straight line · 20 min walk by road"), "{slowly}");
 }
 

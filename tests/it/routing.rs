@@ -34,6 +34,14 @@ fn a_report_holds_for_the_very_next_route() {
 }
 
 #[test]
+fn a_route_carries_the_disclaimers_of_its_sources() {
+    let server = Server::with_demo();
+    let route = server.json("/api/route?from=demo-depot&to=demo-high-school");
+    let of_shelters = &server.json("/api/collections/shelters")["disclaimers"][0];
+    assert!(route["disclaimers"].as_array().unwrap().contains(of_shelters));
+}
+
+#[test]
 fn what_repairs_names_is_what_clearing_reconnects() {
     let server = Server::with_demo();
     let trip = "from=demo-depot&vehicle=truck_4t&collection=shelters";

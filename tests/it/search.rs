@@ -112,8 +112,9 @@ fn what_staff_write_in_words_is_placed_and_found_by_the_next_query() {
 }
 
 #[test]
-fn the_dictionarys_notice_is_in_the_binary() {
-    assert!(Folder::new().run(&["notices"]).ok().contains("Nara Institute of Science"));
+fn third_party_notices_are_in_the_binary() {
+    let notices = Folder::new().run(&["notices"]).ok();
+    assert!(notices.contains("Nara Institute of Science") && notices.contains("tantivy (MIT)"));
 }
 
 #[test]

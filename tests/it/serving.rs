@@ -72,3 +72,19 @@ fn only_max_age_lets_a_shared_cache_keep_an_answer() {
     server.request("GET", items, &[("if-none-match", reply.header("etag"))], &[]).expect(304);
     assert_eq!(server.get("/readyz").header("cache-control"), "no-store");
 }
+
+#[test]
+fn text_is_compressed_whether_it_is_whole_or_streamed_and_keeps_its_etag() {
+    let server = Server::with_demo();
+    for path in ["/api/collections/sites/items", "/api/collections/facilities/items?f=csv"] {
+        let plain = server.request("GET", path, &[("accept-encoding", "identity")], &[]);
+        let (head, body) = server.raw_get(path, "Accept-Encoding: gzip");
+        assert!(head.contains("content-encoding: gzip") && head.contains("vary: accept-encoding"));
+        let unpacked = std::io::read_to_string(flate2::read::GzDecoder::new(&body[..])).unwrap();
+        assert_eq!(unpacked.lines().count(), plain.text().lines().count(), "{path}");
+        let etag = head.lines().find_map(|line| line.strip_prefix("etag: ")).unwrap();
+        let again =
+            server.raw_get(path, &format!("Accept-Encoding: gzip\r\nIf-None-Match: {etag}"));
+        assert!(again.0.contains(" 304 ") && again.1.is_empty(), "{}", again.0);
+    }
+}

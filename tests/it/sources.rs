@@ -168,8 +168,8 @@ fn a_restriction_feed_may_shrink_to_nothing_but_an_error_message_does_not_empty_
 }
 
 #[test]
-fn the_national_list_brings_its_credit_and_cautions() {
+fn the_national_list_brings_its_credit_and_disclaimers() {
     let sites = national().serve(&[]).json("/api/collections/sites");
     assert!(sites["attribution"].as_str().unwrap().contains("国土地理院"));
-    assert_eq!(sites["cautions"].as_array().unwrap().len(), 3);
+    assert_eq!(sites["disclaimers"].as_array().unwrap().len(), 3);
 }

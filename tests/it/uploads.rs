@@ -82,3 +82,15 @@ fn a_standards_table_is_previewed_and_filed_within_the_tokens_area() {
     upload(&server, &token, "name=a.csv&confirm=true", table).expect(200);
     assert_eq!(server.count("deployments", "area=17204"), 2);
 }
+
+#[test]
+fn a_list_that_has_shrunk_by_more_than_half_needs_force() {
+    let server = Folder::new().serve_with_token();
+    let rows = (0..30).map(|n| format!("第{n}会館,石川県輪島市河井町{n},37.3{n:02},136.90\n"));
+    let whole = WAJIMA.to_owned() + &rows.collect::<String>();
+    let send = |query: &str, file| upload(&server, &server.token, query, file);
+    send("name=a.csv&confirm=true", &whole).expect(200);
+    send("name=a.csv&confirm=true", WAJIMA).expect(422);
+    send("name=a.csv&confirm=true&force=true", WAJIMA).expect(200);
+    assert_eq!(server.count("shelters", ""), 1);
+}

@@ -4,11 +4,9 @@
 //! are read first. The rest can at best match within the name, where the shorter or the nearer
 //! wins, so they are read in that order until there are enough.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use geo::{Coord, Geometry};
 
+use super::super::rising::rising;
 use super::super::segment::Slot;
 use super::super::sphere::{RADIUS_M, unit_vector};
 use super::keys::{Keys, name_length};
@@ -66,9 +64,8 @@ impl TextIndex {
         wish: Wish,
         admits: impl Fn(Slot) -> bool,
     ) -> Vec<(Slot, Match)> {
-        let grade = |slot| Some((slot, self.grade(slot, query, pass)?));
-        let mut candidates = self.candidates(query, &[pass]);
-        candidates.retain(|&slot| admits(slot));
+        let grade = |slot| Some((slot, admits(slot).then(|| self.grade(slot, query, pass))??));
+        let candidates = self.candidates(query, &[pass]);
         let within = match pass {
             Pass::Written if candidates.len() > FEW_CANDIDATES => Tier::WithinName,
             Pass::Spoken if candidates.len() > FEW_CANDIDATES => Tier::WithinReading,
@@ -81,7 +78,7 @@ impl TextIndex {
         for slot in candidates {
             while starters.next_if(|&starter| starter < slot).is_some() {}
             match self.standings[slot].order(near) {
-                Some(order) if starters.peek() != Some(&slot) => rest.push(Reverse((order, slot))),
+                Some(order) if starters.peek() != Some(&slot) => rest.push((order, slot)),
                 _ => found.extend(grade(slot)),
             }
         }
@@ -91,15 +88,21 @@ impl TextIndex {
         else {
             return found;
         };
-        let (mut rest, mut reach) = (BinaryHeap::from(rest), u32::MAX);
-        while let Some(Reverse((order, slot))) = rest.pop().filter(|next| next.0.0 <= reach) {
+        let mut reach = u32::MAX;
+        for (order, slot) in rising(rest) {
+            if order > reach {
+                break;
+            }
             let Some((_, quality)) = grade(slot) else { continue };
             found.push((slot, quality));
             let is_in_order = near.is_some() || quality.slack == order as usize;
             if quality.tier == within && is_in_order && lacking > 0 {
                 lacking -= 1;
-                if lacking == 0 {
-                    reach = order + near.map_or(0, |_| ROUNDING_M);
+                match (lacking, near) {
+                    // Ties go by id, which is the order of the slots.
+                    (0, None) => break,
+                    (0, Some(_)) => reach = order + ROUNDING_M,
+                    _ => {}
                 }
             }
         }

@@ -2,11 +2,15 @@
 //!
 //! Terms are built from grams and never parsed, so nothing that a user types is query syntax.
 
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use foldhash::HashMap;
 use tantivy::directory::RamDirectory;
-use tantivy::postings::SegmentPostings;
+use tantivy::postings::{SegmentPostings, TermInfo};
 use tantivy::schema::{Field, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 use tantivy::{
-    DocSet, IndexBuilder, InvertedIndexReader, SegmentReader, TERMINATED, TantivyDocument,
+    DocId, DocSet, IndexBuilder, InvertedIndexReader, SegmentReader, TERMINATED, TantivyDocument,
     TantivyError, Term,
 };
 
@@ -18,6 +22,8 @@ const GRAMS: Field = Field::from_field_id(0);
 const MOST_GRAMS: usize = 6;
 /// Where more than this is left of a sound, the slip took all that told names apart.
 const MOST_GUESSES: usize = 4000;
+/// The bits of a gram this common take about six times the room of its list.
+const COMMON_FROM_ONE_IN: u32 = 50;
 const IN_MEMORY: &str = "an index in memory has no I/O to fail";
 
 /// Grams that a record must have to be a candidate.
@@ -29,19 +35,35 @@ pub struct Need {
 }
 
 /// A document's number is its record's slot. `None` when there are no records.
-pub struct Postings(Option<std::sync::Arc<InvertedIndexReader>>);
+pub struct Postings(Option<Index>);
+
+struct Index {
+    lists: Arc<InvertedIndexReader>,
+    /// The lists of the commonest grams again, by where each starts. To test a bit is far quicker
+    /// than to seek in a list.
+    common: HashMap<usize, FixedBitSet>,
+}
 
 impl Postings {
     /// `documents` gives the grams of each slot, joined by spaces.
-    pub fn new(documents: impl Iterator<Item = String>) -> Self {
-        let reader = index(documents).expect(IN_MEMORY);
-        Self(reader.map(|reader| reader.inverted_index(GRAMS).expect(IN_MEMORY)))
+    pub fn new(mut documents: impl Iterator<Item = String> + Send) -> Self {
+        const BATCH: usize = 1024;
+        // To write the grams takes as long as to index them, so another thread does it.
+        let (sender, batches) = std::sync::mpsc::sync_channel(8);
+        let write = move || loop {
+            let batch: Vec<_> = documents.by_ref().take(BATCH).collect();
+            if batch.is_empty() || sender.send(batch).is_err() {
+                break;
+            }
+        };
+        let ((), reader) = super::side_by_side(write, || index(batches.into_iter().flatten()));
+        Self(reader.expect(IN_MEMORY).map(|reader| Index::new(&reader).expect(IN_MEMORY)))
     }
 
     /// Adds the slots that meet `need`, and perhaps some that do not.
     pub fn collect(&self, need: &Need, slots: &mut Vec<Slot>) {
         let Some(index) = &self.0 else { return };
-        let info = |gram: &String| index.get_term_info(&Term::from_field_text(GRAMS, gram));
+        let info = |gram: &String| index.lists.get_term_info(&Term::from_field_text(GRAMS, gram));
         let infos = need.grams.iter().map(|gram| info(gram).expect(IN_MEMORY));
         let mut infos: Vec<_> = infos.enumerate().collect();
         infos.sort_by_key(|(_, info)| info.as_ref().map(|info| info.doc_freq));
@@ -55,9 +77,8 @@ impl Postings {
             choices.extend(rarest.filter(|rarest| !choices.contains(rarest)));
         }
         for rarest in choices {
-            let open = |info| index.read_postings_from_terminfo(info, IndexRecordOption::Basic);
             let known = slots.len();
-            intersect(rarest.into_iter().map(|info| open(info).expect(IN_MEMORY)).collect(), slots);
+            index.intersect(&rarest, slots);
             if need.may_lack > 1 && slots.len() - known > MOST_GUESSES {
                 slots.truncate(known);
             }
@@ -65,21 +86,55 @@ impl Postings {
     }
 }
 
-/// Walks the first list, which is the shortest, and skips ahead in the others.
-fn intersect(mut lists: Vec<SegmentPostings>, slots: &mut Vec<Slot>) {
-    let Some((shortest, others)) = lists.split_first_mut() else { return };
-    let mut document = shortest.doc();
-    while document != TERMINATED {
-        let reach = |list: &mut SegmentPostings| {
-            if list.doc() < document { list.seek(document) } else { list.doc() }
-        };
-        document = if let Some(later) = others.iter_mut().map(reach).find(|&at| at > document) {
-            shortest.seek(later)
-        } else {
-            slots.push(document as Slot);
-            shortest.advance()
-        };
+impl Index {
+    fn new(reader: &SegmentReader) -> tantivy::Result<Self> {
+        let (len, lists) = (reader.max_doc(), reader.inverted_index(GRAMS)?);
+        let mut index = Self { lists: lists.clone(), common: HashMap::default() };
+        let mut terms = lists.terms().stream()?;
+        while let Some((_, info)) = terms.next() {
+            if info.doc_freq > len / COMMON_FROM_ONE_IN {
+                let mut bits = FixedBitSet::with_capacity(len as usize);
+                bits.extend(each_of(index.open(info)));
+                index.common.insert(info.postings_range.start, bits);
+            }
+        }
+        Ok(index)
     }
+
+    fn open(&self, info: &TermInfo) -> SegmentPostings {
+        self.lists.read_postings_from_terminfo(info, IndexRecordOption::Basic).expect(IN_MEMORY)
+    }
+
+    /// Adds the slots that have all of `grams`, of which the rarest comes first.
+    fn intersect(&self, grams: &[&TermInfo], slots: &mut Vec<Slot>) {
+        let as_bits = |info: &&TermInfo| self.common.get(&info.postings_range.start);
+        let common: Vec<_> = grams.iter().filter_map(as_bits).collect();
+        let mut rare = grams.iter().filter(|info| as_bits(info).is_none()).map(|it| self.open(it));
+        if let Some(shortest) = rare.next() {
+            let mut others: Vec<_> = rare.collect();
+            let has = |list: &mut SegmentPostings, slot: Slot| {
+                let document = DocId::try_from(slot).unwrap_or(TERMINATED);
+                list.doc() <= document && list.seek(document) == document
+            };
+            slots.extend(each_of(shortest).filter(|&slot| {
+                common.iter().all(|bits| bits.contains(slot))
+                    && others.iter_mut().all(|list| has(list, slot))
+            }));
+        } else if let Some((&first, others)) = common.split_first() {
+            let mut all = first.clone();
+            for bits in others {
+                all.intersect_with(bits);
+            }
+            slots.extend(all.ones());
+        }
+    }
+}
+
+fn each_of(mut list: SegmentPostings) -> impl Iterator<Item = Slot> {
+    let documents = std::iter::successors(Some(list.doc()), move |&last| {
+        (last != TERMINATED).then(|| list.advance())
+    });
+    documents.take_while(|&document| document != TERMINATED).map(|document| document as Slot)
 }
 
 fn index(documents: impl Iterator<Item = String>) -> tantivy::Result<Option<SegmentReader>> {

@@ -48,7 +48,7 @@ fn describe(service: &Service, base: &Base, dataset: Dataset) -> Json {
         "description": description,
         "itemType": "feature",
         "attribution": credit.attribution.unwrap_or_default(),
-        "cautions": credit.cautions,
+        "disclaimers": credit.disclaimers,
         "sources": sources,
         "extent": {"spatial": {"bbox": [dataset.bbox(catalog)], "crs": Projection::default().uri()}},
         "crs": Projection::uris().collect::<Vec<_>>(),

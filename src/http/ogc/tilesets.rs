@@ -107,7 +107,7 @@ pub async fn tile(
         Ok(Dataset::Further(form)) => {
             standards::tiles::respond(&app, form, address, &headers, params).await
         }
-        _ => tiles::respond(&app, &name, address, &headers, params),
+        _ => tiles::respond(&app, &name, address, &headers, params.encode(|_| true)),
     }
 }
 

@@ -316,11 +316,20 @@ fn questions() -> Vec<Operation> {
             .takes(&TRIP)
             .takes(&["since avoid at f"])
             .shows(JSON, "document"),
+        Operation {
+            status: "200",
+            ..operation("post /api/uploads", "upload", "Tries a file, or stores it (staff)")
+        }
+        .takes(&["name purpose confirm force source as municipality stated encoding map dated"])
+        .reads("application/octet-stream", "file")
+        .gives(JSON, "document"),
+        operation("/api/session", "getSession", "The name, role and area of the token")
+            .gives(JSON, "document"),
         operation("/api/events", "getEvents", "Each change, as a server-sent event")
             .takes(&["Last-Event-ID"])
             .gives_files(["text/event-stream"]),
         operation("/api/search", "search", "What matches `q`, best first")
-            .takes(&["lon lat collections few"])
+            .takes(&["lon lat collections few properties"])
             .takes(&FILTER)
             .gives(GEOJSON, "records"),
     ]

@@ -22,6 +22,7 @@ pub fn all() -> Map<String, Json> {
         ("query", filters()),
         ("query", in_query()),
         ("query", trips()),
+        ("query", of_uploads()),
     ];
     let mut all = Map::new();
     for (place, entries) in places {
@@ -205,12 +206,10 @@ fn in_query() -> Vec<Entry> {
         ("f", one_of(["json", "html"]), "The format"),
         (
             "format=f",
-            one_of((["json", "html"].into_iter().chain(Format::ALL.map(Format::name))).chain([
-                "applic",
-                "applic_csv",
-                "applic_xlsx",
-                "imi",
-            ])),
+            one_of(
+                (["json", "html"].into_iter().chain(Format::ALL.map(Format::name)))
+                    .chain(Format::OF_STANDARDS),
+            ),
             "The format of features",
         ),
         ("lon", degrees(180), "The longitude to measure from"),
@@ -223,6 +222,23 @@ fn in_query() -> Vec<Entry> {
             list_of(&any_collection()),
             "The collections to look in, if not all",
         ),
+    ]
+}
+
+fn of_uploads() -> Vec<Entry> {
+    let text = || typed("string");
+    vec![
+        ("name", text(), "The file's name"),
+        ("purpose", one_of(["list", "status", "open_list"]), "Whether to `import` or to `report`"),
+        ("confirm", typed("boolean"), "Whether to store it, rather than only try it"),
+        ("force", typed("boolean"), "Whether to load a list that has shrunk by more than half"),
+        ("source", text(), "The name to load under, if not the file's"),
+        ("as", text(), "The kind or the collection that it lists"),
+        ("municipality", text(), "The municipality of rows that name none"),
+        ("stated=crs", text(), "The reference system of its positions"),
+        ("encoding", text(), "The encoding of its text"),
+        ("map", list_of(&text()), "Which column holds a field, as `FIELD=HEADER`"),
+        ("dated=at", text(), "The time of a status sheet"),
     ]
 }
 

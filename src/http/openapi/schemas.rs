@@ -35,6 +35,7 @@ pub fn all() -> Json {
     let object = |required: &[&str], members: Json| json!({"type": "object", "required": required, "properties": members});
     json!({
         "document": {"type": "object"},
+        "file": {"type": "string", "format": "binary"},
         "link": object(&["rel", "href"], json!({"rel": text, "type": text, "href": text})),
         "geometry": {
             "type": "object",
@@ -62,7 +63,7 @@ pub fn all() -> Json {
             "numberReturned": count,
             "links": list("link"),
             "attribution": text,
-            "cautions": {"type": "array", "items": text},
+            "disclaimers": {"type": "array", "items": text},
             "features": list("feature"),
         })),
         "record": object(&["type", "id", "geometry", "properties"], json!({

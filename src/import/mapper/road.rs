@@ -107,12 +107,7 @@ fn read_passage(cells: &mut Cells, around: Time) {
         Err(why) => return cells.refuse(*column, &why),
     };
     cells.set(Property::Passage, Value::code(passage));
-    for (property, figure) in [
-        (Property::MaxWeight, limits.weight_t),
-        (Property::MaxHeight, limits.height_m),
-        (Property::MaxWidth, limits.width_m),
-        (Property::MaxLength, limits.length_m),
-    ] {
+    for (property, figure) in limits.figures() {
         cells.set(property, figure.map_or(Value::Null, Value::Measure));
     }
     // Hours beside a date are those of its start and end, and hours beside a second rule are that rule's.

@@ -1,7 +1,8 @@
 //! The values that CQL2 compares.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
+
+use compact_str::CompactString;
 
 use crate::model::Value;
 
@@ -13,7 +14,7 @@ pub enum Scalar {
     Null,
     Bool(bool),
     Number(f64),
-    Text(Arc<str>),
+    Text(CompactString),
     Code(&'static str),
     Time(Span),
 }

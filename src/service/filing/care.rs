@@ -3,10 +3,11 @@
 use serde_json::{Value as Json, json};
 
 use crate::catalog::Catalog;
+use crate::export::survey;
 use crate::model::form::Form;
 use crate::model::{Filing, Time};
 use crate::routing::{Reach, Trip};
-use crate::service::{Rejection, Service, survey};
+use crate::service::{Rejection, Service};
 use crate::standards::care;
 use crate::store::Token;
 

@@ -103,7 +103,10 @@ fn default_source(file: &str) -> String {
         let date = r"(?:(?:令和|平成|[RH])(?:元|\d{1,2})|\d{4})[年._-]\d{1,2}[月._-]\d{1,2}日?|\d{1,2}月\d{1,2}日|20\d{6}";
         let clock =
             r"[\sT_-]*(?:午前|午後)?(?:正午|\d{1,2}時(?:\d{1,2}分)?|\d{2}[:._-]?\d{2}(?:\d{2})?)";
-        Regex::new(&format!(r"(?:{date})(?:{clock})?(?:現在|時点)?|(?:\.[A-Za-z]+)+$"))
+        let (rest, extension) = (format!("(?:{clock})?(?:現在|時点)?"), r"(?:\.[A-Za-z]+)");
+        // Four digits alone are a month and a day only at the end of the name.
+        let day = r"[ _-](?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])";
+        Regex::new(&format!("(?:{date}){rest}|{day}{rest}{extension}*$|{extension}+$"))
             .expect("the pattern is valid")
     });
     let narrowed = narrow(file);
@@ -163,6 +166,8 @@ pub fn plan(
             }
         };
         matched += usize::from(record.is_some());
+        let is_placed = record.is_some_and(|record| record.geometry().is_some());
+        summary.located += usize::from(is_placed && row.geometry.is_none());
         let mut facts = news(row);
         if options.open_list {
             facts.fill(Property::Status, Value::code(Status::Open));
@@ -310,6 +315,9 @@ mod tests {
             ("17202_open_20240109T0600.csv.gz", "17202_open"),
             ("避難所状況（令和6年1月9日午後6時現在）.xlsx", "避難所状況"),
             ("2024-01-09-1800.csv", "status"),
+            ("開設状況_0109.csv", "開設状況"),
+            ("open_0110_1800.csv", "open"),
+            ("open_12204.csv", "open_12204"),
         ] {
             assert_eq!(default_source(file), source);
         }

@@ -142,7 +142,7 @@ export class AnswerMap {
     const caption = find("#caption", HTMLElement);
     const place = this.placed(".place").find(({ each }) => each.dataset.id === this.destination);
     const from = `${query().get("lon")},${query().get("lat")}`;
-    const mobility = query().get("slow") ? "limited" : "usual";
+    const mobility = query().get("mobility") ?? "usual";
     const trip = {
       from,
       to: this.destination,

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use geo::Coord;
 use serde_json::{Map, Value as Json, json};
 
+use super::geojson::{Feature, FeatureCollection, tenths};
+use super::table::Sheet;
+use super::{Credit, Format};
 use crate::catalog::{Catalog, Selection};
-use crate::export::geojson::{Feature, FeatureCollection};
-use crate::export::table::Sheet;
-use crate::export::{self, Credit, Format};
 use crate::model::{BadParam, Class, Collection, Params, Property, Time, Value};
 use crate::routing::{self, Access, Answer, Notice, Place, Reach, Repairs, Trip, Verdict};
 
@@ -63,7 +63,7 @@ impl<'c> Survey<'c> {
                 text.parse().ok().filter(|it: &Collection| it.class() == Class::Facility);
             collection.ok_or_else(|| format!("{text:?} is not one of facilities, shelters, sites"))
         })?;
-        let filter = export::take_filter(params, &[Class::Facility])?;
+        let filter = super::take_filter(params, &[Class::Facility])?;
         let trip = Trip::to_each(params, catalog, &filter)?;
         let selection = catalog.select(collection.unwrap_or(Collection::Facilities), &filter);
         Ok(Self { catalog, selection, trip })
@@ -173,7 +173,6 @@ pub fn judgement(
     answer: &Answer,
     end: Option<Coord>,
 ) -> [(&'static str, Json); 6] {
-    let tenths = |figure: f64| (figure * 10.0).round() / 10.0;
     [
         ("verdict", answer.verdict().code().into()),
         ("distance_m", answer.distance_m.map(tenths).into()),
