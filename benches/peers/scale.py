@@ -7,10 +7,12 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from urllib.parse import quote
 
 from ..common import NATIONAL, Hinan, timed
 from .features import nearest_paths
+from .load import over_http
 from .table import Row
 from .writes import report
 
@@ -56,37 +58,34 @@ class Store:
         return Hinan(self.binary, "--db", self.db)
 
 
-def median_us(server, ask, questions):
+def mean_us(stage, server, paths):
+    """With the server kept busy, so that the client's own time does not count."""
+    return 1e6 / over_http(stage, server, paths).per_second
+
+
+def report_us(server, token, records):
     connection = server.connect()
-    return statistics.median(timed(lambda it=it: ask(connection, it)) for it in questions) * 1e6
-
-
-def get(connection, path):
-    connection.request("GET", path)
-    answer = connection.getresponse()
-    if not answer.read() or answer.status != 200:
-        sys.exit(f"{path}: {answer.status}")
+    each = (timed(partial(report, connection, token, it["id"], 1)) for it in records)
+    return statistics.median(each) * 1e6
 
 
 def measure(stage):
-    many, once = stores = Store(stage, TIMES), Store(stage, 1)
+    many, once = Store(stage, TIMES), Store(stage, 1)
     yield Row.at_most(12, "×10: import time", ONCE, many.import_s, once.import_s, "{:.1f} s")
     yield Row.at_most(12, "×10: import memory", ONCE, many.peak_mb, once.peak_mb, "{:,.0f} MB")
-    records = stage.sample(1000)
+    records = stage.sample(20_000)
     nearest = nearest_paths(stage.places(len(records)), "hazard=flood")
     names = [f"/api/search?q={quote(record['name'])}" for record in records]
     with many.serve() as large, once.serve() as small:
-        tokens = {server.port: it.token for server, it in zip((large, small), stores, strict=True)}
-
-        def tell(connection, record):
-            report(connection, tokens[connection.port], record["id"], 1)
-
         own, peer = (server.memory("VmRSS") / 2**20 for server in (large, small))
         yield Row.at_most(12, "×10: serving memory", ONCE, own, peer, "{:,.0f} MB")
-        for work, *how in [
-            ("nearest", get, nearest),
-            ("a name", get, names),
-            ("a report", tell, records),
-        ]:
-            sides = (lambda it=it, how=how: median_us(it, *how) for it in (large, small))
+        works = {
+            "nearest": [partial(mean_us, stage, it, nearest) for it in (large, small)],
+            "a name": [partial(mean_us, stage, it, names) for it in (large, small)],
+            "a report": [
+                partial(report_us, server, store.token, records[:500])
+                for server, store in [(large, many), (small, once)]
+            ],
+        }
+        for work, sides in works.items():
             yield Row.at_most(2, f"×10: {work}", ONCE, *stage.in_turns(*sides), "{:,.0f} µs")

@@ -4,7 +4,9 @@
 //! are read first. The rest can at best match within the name, where the shorter or the nearer
 //! wins, so they are read in that order until there are enough.
 
+use fixedbitset::FixedBitSet;
 use geo::{Coord, Geometry};
+use rayon::iter::Either;
 
 use super::super::rising::rising;
 use super::super::segment::Slot;
@@ -14,7 +16,7 @@ use super::{Match, Pass, Query, TextIndex, Tier};
 use crate::model::Record;
 
 /// So few are quicker to read than to put in order.
-const FEW_CANDIDATES: usize = if cfg!(test) { 0 } else { 64 };
+const FEW_CANDIDATES: usize = if cfg!(test) { 1 } else { 64 };
 /// Covers the rounding of a packed position.
 const ROUNDING_M: u32 = 5;
 
@@ -27,7 +29,7 @@ pub struct Wish {
 
 /// What orders a record among equal matches, packed so that many can be scanned.
 pub struct Standing {
-    name_length: u32,
+    pub name_length: u32,
     /// On the unit sphere, for a record that is a point.
     position: Option<[f32; 3]>,
 }
@@ -65,31 +67,25 @@ impl TextIndex {
         admits: impl Fn(Slot) -> bool,
     ) -> Vec<(Slot, Match)> {
         let grade = |slot| Some((slot, admits(slot).then(|| self.grade(slot, query, pass))??));
-        let candidates = self.candidates(query, &[pass]);
-        let within = match pass {
-            Pass::Written if candidates.len() > FEW_CANDIDATES => Tier::WithinName,
-            Pass::Spoken if candidates.len() > FEW_CANDIDATES => Tier::WithinReading,
-            _ => return candidates.into_iter().filter_map(grade).collect(),
+        let within = if pass == Pass::Written { Tier::WithinName } else { Tier::WithinReading };
+        let near = wish.near.map(packed);
+        let many = near.is_none().then(|| self.many_candidates(query, pass)).flatten();
+        let (first, rest) = if let Some(many) = many {
+            let (first, rest) = self.split_many(many, query, pass);
+            (first, Either::Left(rest))
+        } else {
+            let (first, rest) = self.split(query, pass, near);
+            (first, Either::Right(rising(rest)))
         };
 
-        let near = wish.near.map(packed);
-        let mut starters = self.starters(query, pass).into_iter().peekable();
-        let (mut found, mut rest) = (Vec::new(), Vec::with_capacity(candidates.len()));
-        for slot in candidates {
-            while starters.next_if(|&starter| starter < slot).is_some() {}
-            match self.standings[slot].order(near) {
-                Some(order) if starters.peek() != Some(&slot) => rest.push((order, slot)),
-                _ => found.extend(grade(slot)),
-            }
-        }
-
+        let mut found: Vec<_> = first.into_iter().filter_map(grade).collect();
         let better = found.iter().filter(|(_, quality)| quality.tier < within).count();
         let Some(mut lacking) = wish.limit.checked_sub(better).filter(|&lacking| lacking > 0)
         else {
             return found;
         };
         let mut reach = u32::MAX;
-        for (order, slot) in rising(rest) {
+        for (order, slot) in rest {
             if order > reach {
                 break;
             }
@@ -107,5 +103,44 @@ impl TextIndex {
             }
         }
         found
+    }
+
+    /// The candidates that must all be read, and the rest, each with its order.
+    fn split(
+        &self,
+        query: &Query,
+        pass: Pass,
+        near: Option<[f32; 3]>,
+    ) -> (Vec<Slot>, Vec<(u32, Slot)>) {
+        let candidates = self.candidates(query, &[pass]);
+        if candidates.len() < FEW_CANDIDATES || !matches!(pass, Pass::Written | Pass::Spoken) {
+            return (candidates, Vec::new());
+        }
+        let mut starters = self.starters(query, pass).into_iter().peekable();
+        let (mut first, mut rest) = (Vec::new(), Vec::with_capacity(candidates.len()));
+        for slot in candidates {
+            while starters.next_if(|&starter| starter < slot).is_some() {}
+            match self.standings[slot].order(near) {
+                Some(order) if starters.peek() != Some(&slot) => rest.push((order, slot)),
+                _ => first.push(slot),
+            }
+        }
+        (first, rest)
+    }
+
+    /// The same where they are so `many` that the shortest names of all soon give enough.
+    fn split_many(
+        &self,
+        mut many: FixedBitSet,
+        query: &Query,
+        pass: Pass,
+    ) -> (Vec<Slot>, impl Iterator<Item = (u32, Slot)>) {
+        let mut first = self.starters(query, pass);
+        first.retain(|&slot| many.contains(slot));
+        for &slot in &first {
+            many.remove(slot);
+        }
+        let rest = self.by_length.iter().filter(move |&&slot| many.contains(slot));
+        (first, rest.map(|&slot| (self.standings[slot].name_length, slot)))
     }
 }

@@ -13,6 +13,8 @@ mod query;
 mod spoken;
 mod written;
 
+use fixedbitset::FixedBitSet;
+
 use super::segment::Slot;
 use crate::model::Record;
 use best::Standing;
@@ -43,6 +45,8 @@ impl Pass {
 pub struct TextIndex {
     keys: KeyStore,
     standings: Vec<Standing>,
+    /// The slots, by the length of their names.
+    by_length: Vec<Slot>,
     characters: Postings,
     sounds: Postings,
 }
@@ -52,12 +56,14 @@ impl TextIndex {
         let records: Vec<_> = records.collect();
         let keys = KeyStore::new(&records);
         let standings = records.iter().zip(keys.iter());
-        let standings = standings.map(|(record, keys)| Standing::new(record, keys)).collect();
+        let standings: Vec<_> = standings.map(|(it, keys)| Standing::new(it, keys)).collect();
+        let mut by_length: Vec<_> = (0..standings.len()).collect();
+        by_length.sort_by_key(|&slot| standings[slot].name_length);
         let (characters, sounds) = side_by_side(
             || Postings::new(keys.iter().map(keys::Keys::characters)),
             || Postings::new(keys.iter().map(keys::Keys::sound_grams)),
         );
-        Self { keys, standings, characters, sounds }
+        Self { keys, standings, by_length, characters, sounds }
     }
 
     /// The slots that may match `query` in any of `passes`, in order.
@@ -72,6 +78,15 @@ impl TextIndex {
             }
         }
         in_order(slots)
+    }
+
+    /// The same for one pass, if they are very many.
+    fn many_candidates(&self, query: &Query, pass: Pass) -> Option<FixedBitSet> {
+        match pass {
+            Pass::Written => self.characters.many_with(query.written_needs(pass)),
+            Pass::Spoken => self.sounds.many_with(query.spoken_needs(pass).map(|(it, _)| it)),
+            Pass::PartlySpoken | Pass::Guessed => None,
+        }
     }
 
     fn meeting_both(&self, sounds: &Need, characters: &Need) -> Vec<Slot> {

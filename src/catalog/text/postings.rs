@@ -24,6 +24,7 @@ const MOST_GRAMS: usize = 6;
 const MOST_GUESSES: usize = 4000;
 /// The bits of a gram this common take about six times the room of its list.
 const COMMON_FROM_ONE_IN: u32 = 50;
+const MANY_FROM_ONE_IN: usize = 100;
 const IN_MEMORY: &str = "an index in memory has no I/O to fail";
 
 /// Grams that a record must have to be a candidate.
@@ -60,12 +61,22 @@ impl Postings {
         Self(reader.expect(IN_MEMORY).map(|reader| Index::new(&reader).expect(IN_MEMORY)))
     }
 
+    /// The slots that have all the grams of any of `needs`, if those grams are common and so are
+    /// the slots.
+    pub fn many_with(&self, needs: impl Iterator<Item = Need>) -> Option<FixedBitSet> {
+        let index = self.0.as_ref()?;
+        let each = needs.map(|need| {
+            let bits = need.grams.iter().map(|gram| index.bits(&index.info(gram)?));
+            in_all(&bits.collect::<Option<Vec<_>>>()?)
+        });
+        let any = each.collect::<Option<Vec<_>>>()?.into_iter().reduce(|any, more| &any | &more)?;
+        (any.count_ones(..) > any.len() / MANY_FROM_ONE_IN).then_some(any)
+    }
+
     /// Adds the slots that meet `need`, and perhaps some that do not.
     pub fn collect(&self, need: &Need, slots: &mut Vec<Slot>) {
         let Some(index) = &self.0 else { return };
-        let info = |gram: &String| index.lists.get_term_info(&Term::from_field_text(GRAMS, gram));
-        let infos = need.grams.iter().map(|gram| info(gram).expect(IN_MEMORY));
-        let mut infos: Vec<_> = infos.enumerate().collect();
+        let mut infos: Vec<_> = need.grams.iter().map(|it| index.info(it)).enumerate().collect();
         infos.sort_by_key(|(_, info)| info.as_ref().map(|info| info.doc_freq));
 
         let gaps =
@@ -101,15 +112,22 @@ impl Index {
         Ok(index)
     }
 
+    fn info(&self, gram: &str) -> Option<TermInfo> {
+        self.lists.get_term_info(&Term::from_field_text(GRAMS, gram)).expect(IN_MEMORY)
+    }
+
+    fn bits(&self, info: &TermInfo) -> Option<&FixedBitSet> {
+        self.common.get(&info.postings_range.start)
+    }
+
     fn open(&self, info: &TermInfo) -> SegmentPostings {
         self.lists.read_postings_from_terminfo(info, IndexRecordOption::Basic).expect(IN_MEMORY)
     }
 
     /// Adds the slots that have all of `grams`, of which the rarest comes first.
     fn intersect(&self, grams: &[&TermInfo], slots: &mut Vec<Slot>) {
-        let as_bits = |info: &&TermInfo| self.common.get(&info.postings_range.start);
-        let common: Vec<_> = grams.iter().filter_map(as_bits).collect();
-        let mut rare = grams.iter().filter(|info| as_bits(info).is_none()).map(|it| self.open(it));
+        let common: Vec<_> = grams.iter().filter_map(|info| self.bits(info)).collect();
+        let mut rare = grams.iter().filter(|it| self.bits(it).is_none()).map(|it| self.open(it));
         if let Some(shortest) = rare.next() {
             let mut others: Vec<_> = rare.collect();
             let has = |list: &mut SegmentPostings, slot: Slot| {
@@ -120,14 +138,19 @@ impl Index {
                 common.iter().all(|bits| bits.contains(slot))
                     && others.iter_mut().all(|list| has(list, slot))
             }));
-        } else if let Some((&first, others)) = common.split_first() {
-            let mut all = first.clone();
-            for bits in others {
-                all.intersect_with(bits);
-            }
+        } else if let Some(all) = in_all(&common) {
             slots.extend(all.ones());
         }
     }
+}
+
+fn in_all(sets: &[&FixedBitSet]) -> Option<FixedBitSet> {
+    let (&first, others) = sets.split_first()?;
+    let mut all = first.clone();
+    for bits in others {
+        all.intersect_with(bits);
+    }
+    Some(all)
 }
 
 fn each_of(mut list: SegmentPostings) -> impl Iterator<Item = Slot> {
