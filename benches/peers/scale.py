@@ -14,7 +14,7 @@ from ..common import NATIONAL, Hinan, timed
 from .features import nearest_paths
 from .load import over_http
 from .table import Row
-from .writes import report
+from .writes import Reporter
 
 TIMES = 10
 # Far enough that a copy is another place than its original.
@@ -64,8 +64,8 @@ def mean_us(stage, server, paths):
 
 
 def report_us(server, token, records):
-    connection = server.connect()
-    each = (timed(partial(report, connection, token, it["id"], 1)) for it in records)
+    reporter = Reporter(server, token)
+    each = (timed(lambda it=it: reporter.send(it["id"], 1).wait()) for it in records)
     return statistics.median(each) * 1e6
 
 

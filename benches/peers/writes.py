@@ -1,8 +1,8 @@
 """Reads while reports stream in, against the same reads alone."""
 
-import json
 import random
 import shutil
+import socket
 import sys
 import threading
 import time
@@ -15,38 +15,52 @@ from .load import over_http
 from .table import Row
 
 REPORTS_A_SECOND = 200
-SENDERS = 8
+CONNECTIONS = 8
 
 
-def report(connection, token, own, evacuees):
-    path = f"/api/collections/facilities/items/{own}/reports"
-    body = json.dumps({"status": "open", "evacuees": evacuees}).encode()
-    connection.request("POST", path, body, {"Authorization": f"Bearer {token}"})
-    answer = connection.getresponse()
-    if answer.status != 201:
-        sys.exit(f"a report was refused: {answer.read()}")
-    answer.read()
+class Reporter:
+    """Posts reports on a bare socket, to take little of the processor from the server."""
+
+    def __init__(self, server, token):
+        self.socket, self.token = socket.create_connection(("127.0.0.1", server.port)), token
+        self.is_waiting = False
+
+    def send(self, own, evacuees):
+        self.wait()
+        body = f'{{"status":"open","evacuees":{evacuees}}}'
+        path = f"/api/collections/facilities/items/{own}/reports"
+        headers = f"Authorization: Bearer {self.token}\r\nContent-Length: {len(body)}"
+        self.socket.sendall(f"POST {path} HTTP/1.1\r\n{headers}\r\n\r\n{body}".encode())
+        self.is_waiting = True
+        return self
+
+    def wait(self):
+        if self.is_waiting and b" 201 " not in (answer := self.socket.recv(65536))[:20]:
+            sys.exit(f"a report was refused: {answer}")
+        self.is_waiting = False
 
 
 def while_reporting(server, token, ids, work):
+    reporters = [Reporter(server, token) for _ in range(CONNECTIONS)]
     done, started = threading.Event(), time.perf_counter()
 
-    def send(turn):
-        connection, sent = server.connect(), 0
-        while not done.wait(started + turn / REPORTS_A_SECOND - time.perf_counter()):
-            report(connection, token, random.choice(ids), turn % 500)
-            turn, sent = turn + SENDERS, sent + 1
-        return sent
+    def send():
+        sent = 0
+        while not done.wait(started + sent / REPORTS_A_SECOND - time.perf_counter()):
+            reporters[sent % CONNECTIONS].send(random.choice(ids), sent % 500)
+            sent += 1
+        for reporter in reporters:
+            reporter.wait()
+        return sent / (time.perf_counter() - started)
 
-    with ThreadPoolExecutor(SENDERS) as senders:
-        counts = senders.map(send, range(SENDERS))
+    with ThreadPoolExecutor() as thread:
+        rate = thread.submit(send)
         try:
             outcome = work()
         finally:
             done.set()
-    rate = sum(counts) / (time.perf_counter() - started)
-    if rate < REPORTS_A_SECOND * 0.95:
-        sys.exit(f"only {rate:.0f} reports a second were taken")
+    if rate.result() < REPORTS_A_SECOND * 0.95:
+        sys.exit(f"only {rate.result():.0f} reports a second were taken")
     return outcome
 
 
