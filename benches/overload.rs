@@ -1,7 +1,7 @@
 //! Mixed load at twice what the server can answer, for ten minutes, with 5,000 event streams open.
 //!
 //! It fails on any error but a 503, on a stream that is dropped, and on memory that keeps growing.
-//! `SECONDS` sets another length.
+//! `LOAD_SECONDS` sets another length.
 #![expect(clippy::unwrap_used, reason = "a benchmark that cannot run should stop")]
 
 #[expect(dead_code, unused_imports, reason = "a benchmark needs only part of the harness")]
@@ -21,6 +21,8 @@ use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 
 const STREAMS: u64 = 5000;
+/// With more, the client spends its time in looking for a free port.
+const MOST_IN_FLIGHT: usize = 7000;
 const TRIAL: Duration = Duration::from_secs(20);
 
 struct Load {
@@ -88,7 +90,7 @@ impl Load {
         tokio::io::copy_buf(&mut (&mut stream).take(length.unwrap_or(0)), &mut tokio::io::sink())
             .await?;
         // A report that is refused unread ends its connection.
-        if !request.starts_with("POST") {
+        if !request.starts_with("POST") || status == 201 {
             self.idle.lock().unwrap().push((Instant::now(), stream));
         }
         Ok(status)
@@ -111,21 +113,25 @@ impl Load {
         count(answered.map(|(_, times)| times.len()).sum()) / began.elapsed().as_secs_f64()
     }
 
-    /// Sends `rate` requests a second, whether or not the earlier ones have been answered.
-    async fn flood(self: &Arc<Self>, rate: f64, length: Duration) {
-        let (began, mut sending) = (Instant::now(), JoinSet::new());
-        for number in 0_u32.. {
-            let due = Duration::from_secs_f64(f64::from(number) / rate);
-            if due > length {
-                break;
-            } else if due > began.elapsed() {
+    /// Sends `rate` requests a second without waiting for answers, and gives the rate achieved.
+    async fn flood(self: &Arc<Self>, rate: f64, length: Duration) -> f64 {
+        let (began, mut sending, mut sent) = (Instant::now(), JoinSet::new(), 0_u32);
+        while began.elapsed() < length {
+            let due = Duration::from_secs_f64(f64::from(sent) / rate);
+            if due > began.elapsed() {
                 tokio::time::sleep_until((began + due).into()).await;
+            } else if sending.len() >= MOST_IN_FLIGHT {
+                sending.join_next().await;
+            } else if sent % 32 == 0 {
+                tokio::task::yield_now().await;
             }
             let load = self.clone();
-            sending.spawn(async move { load.send(number.into()).await });
+            sending.spawn(async move { load.send(sent.into()).await });
+            sent += 1;
             while sending.try_join_next().is_some() {}
         }
         sending.join_all().await;
+        f64::from(sent) / length.as_secs_f64()
     }
 
     fn print_table(&self) {
@@ -151,7 +157,7 @@ fn resident_mb(server: &Server) -> u64 {
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
     let length =
-        Duration::from_secs(std::env::var("SECONDS").map_or(600, |it| it.parse().unwrap()));
+        Duration::from_secs(std::env::var("LOAD_SECONDS").map_or(600, |it| it.parse().unwrap()));
     rlimit::increase_nofile_limit(u64::MAX).unwrap();
     let (folder, lists) = (Folder::new(), national::lists());
     folder.run(&["import", &lists[0], &lists[1]]).ok();
@@ -180,7 +186,8 @@ async fn main() {
         }
         sizes
     };
-    let ((), sizes) = tokio::join!(load.flood(2.0 * capacity, length), watch);
+    let (rate, sizes) = tokio::join!(load.flood(2.0 * capacity, length), watch);
+    println!("It was sent {rate:.0} a second");
     load.print_table();
     println!("Resident MB at each tenth: {sizes:?}");
 

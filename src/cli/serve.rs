@@ -7,8 +7,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use tokio::net::TcpListener;
-
 use super::input::{self, Reading};
 use super::{Db, Failure, import, note};
 use crate::http::{self, App, Ground, Phase, PublicUrl};
@@ -100,7 +98,7 @@ pub fn run(db: &Db, args: Args) -> Result<(), Failure> {
 }
 
 async fn serve(db: &Db, args: Args) -> Result<(), Failure> {
-    let listener = TcpListener::bind(&args.listen).await.map_err(|error| {
+    let listener = http::listen(&args.listen).await.map_err(|error| {
         format!("cannot listen on {}: {error}; --listen gives another address", args.listen)
     })?;
     let address = listener.local_addr()?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use axum::Router;
 use axum::extract::Request;
@@ -20,11 +20,18 @@ use super::{App, Phase, Problem, tiles};
 const CROWD: usize = 32;
 
 /// The requests that have been read and wait for a thread.
-#[derive(Default)]
 pub struct Line {
     length: AtomicUsize,
-    /// How long the last one to leave had waited.
-    delay_ms: AtomicU64,
+    opened: Instant,
+    /// The milliseconds from `opened` at which the longest recent wait is forgotten. The runtime
+    /// lets some tasks overtake others, so the latest wait alone would understate the queue.
+    calm_at_ms: AtomicU64,
+}
+
+impl Default for Line {
+    fn default() -> Self {
+        Self { length: AtomicUsize::new(0), opened: Instant::now(), calm_at_ms: AtomicU64::new(0) }
+    }
 }
 
 struct Place<'l>(&'l Line);
@@ -37,29 +44,37 @@ impl Drop for Place<'_> {
 
 impl Line {
     /// Lets every other request that has arrived be read first. Otherwise those would wait unseen,
-    /// in the kernel, and none could be put before another.
-    async fn pass(&self) {
-        let (joined, _place) = (Instant::now(), Place(self));
+    /// in the kernel, and none could be put before another. Gives the milliseconds that it took.
+    async fn pass(&self) -> u64 {
+        let (joined_ms, _place) = (self.now_ms(), Place(self));
         self.length.fetch_add(1, Relaxed);
         tokio::task::yield_now().await;
-        self.delay_ms.store(joined.elapsed().as_millis().try_into().unwrap_or(u64::MAX), Relaxed);
+        let now_ms = self.now_ms();
+        let waited_ms = now_ms.saturating_sub(joined_ms);
+        self.calm_at_ms.fetch_max(now_ms + waited_ms, Relaxed);
+        waited_ms
     }
 
-    fn is_slower_than(&self, patience: Duration) -> bool {
-        self.length.load(Relaxed) >= CROWD
-            && Duration::from_millis(self.delay_ms.load(Relaxed)) > patience
+    fn now_ms(&self) -> u64 {
+        self.opened.elapsed().as_millis().try_into().unwrap_or_default()
+    }
+
+    /// The longest recent wait, less the time since.
+    fn delay_ms(&self) -> u64 {
+        self.calm_at_ms.load(Relaxed).saturating_sub(self.now_ms())
     }
 }
 
-fn check_room(app: &App, sender: Sender) -> Result<(), Problem> {
-    let is_slower_than = |ms| app.line.is_slower_than(Duration::from_millis(ms));
+/// What matters less is shed when any request has waited long, and the rest only when it has.
+fn check_room(app: &App, sender: Sender, waited_ms: u64) -> Result<(), Problem> {
+    let is_crowded = app.line.length.load(Relaxed) >= CROWD;
     // Residents' pages have a queue of their own. Writes are few, so shedding them would not help it.
     let pages_wait = |crowds| app.residents_work.waiting() >= crowds * CROWD;
     let is_shed = match sender {
-        Sender::Other => is_slower_than(50) || pages_wait(1),
-        Sender::Staff => is_slower_than(250),
-        Sender::Map => is_slower_than(400) || pages_wait(8),
-        Sender::Resident => is_slower_than(500),
+        Sender::Other => is_crowded && app.line.delay_ms() > 50 || pages_wait(1),
+        Sender::Map => is_crowded && app.line.delay_ms() > 200 || pages_wait(4),
+        Sender::Staff => is_crowded && waited_ms > 1000,
+        Sender::Resident => is_crowded && waited_ms > 2000,
         Sender::Probe => false,
     };
     if is_shed { Err(Problem::busy()) } else { Ok(()) }
@@ -106,9 +121,8 @@ async fn answer(
     if !request.method().is_safe() && app.service.stale_since().is_some() {
         return Err(unavailable("the store cannot be reached, so nothing was stored"));
     }
-    check_room(app, traffic.sender)?;
-    app.line.pass().await;
-    check_room(app, traffic.sender)?;
+    check_room(app, traffic.sender, 0)?;
+    check_room(app, traffic.sender, app.line.pass().await)?;
     if traffic.is_costly {
         let runtime = tokio::runtime::Handle::current();
         return app.costly_work.run(move || Ok(runtime.block_on(route(routes, request)))).await;

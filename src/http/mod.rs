@@ -45,7 +45,7 @@ pub use base::{Base, PublicUrl};
 pub use base_map::Ground;
 use problem::Problem;
 use queue::Queue;
-pub use server::serve;
+pub use server::{listen, serve};
 
 pub struct Options {
     pub public_url: Option<PublicUrl>,
@@ -104,7 +104,7 @@ impl App {
             line: admission::Line::default(),
             bodies: Arc::new(tokio::sync::Semaphore::new(256 << 20)),
             most_connections,
-            residents_work: Queue::new(cores, 512.max(64 * cores)),
+            residents_work: Queue::new(cores, 1024 * cores),
             costly_work: Queue::new(cores.div_ceil(2), 64),
             heavy_work: Queue::new(cores.div_ceil(2), 64),
             store_work: Queue::new(16, 1024),

@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::{self, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutWriter;
 use tower::util::BoxCloneSyncService;
@@ -33,6 +33,21 @@ pub fn most_connections() -> u32 {
     const WANTED: u64 = 65_536;
     let files = rlimit::increase_nofile_limit(WANTED).unwrap_or(WANTED).min(WANTED);
     u32::try_from(files - (files / 4).min(256)).unwrap_or(u32::MAX)
+}
+
+/// Listens on the first of the addresses of `name` that it can.
+pub async fn listen(name: &str) -> io::Result<TcpListener> {
+    /// As many as the system allows. The usual 128 fill at once in a crowd, and a client that is
+    /// turned away waits seconds to try again.
+    const UNACCEPTED: u32 = 65_535;
+    let on = |address: SocketAddr| {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        socket.set_reuseaddr(cfg!(unix))?;
+        socket.bind(address)?;
+        socket.listen(UNACCEPTED)
+    };
+    let none = Err(io::ErrorKind::AddrNotAvailable.into());
+    tokio::net::lookup_host(name).await?.fold(none, |earlier, next| earlier.or_else(|_| on(next)))
 }
 
 /// Serves until the app's phase is [`Phase::Stopping`].

@@ -6,9 +6,9 @@ use axum::http::{Method, Uri};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sender {
     Other,
-    Staff,
-    /// A resident's map, which matters less than the list beside it.
+    /// A resident's map, which matters less than the list beside it and the reports in that list.
     Map,
+    Staff,
     Resident,
     /// A load balancer or a monitor, which is always answered.
     Probe,
