@@ -173,6 +173,7 @@ fn upload(page: &Page) -> Markup {
                         @for name in ["municipality", "source", "map", "crs"] {
                             label.field { (page.language.label("upload", name)) input name=(name); }
                         }
+                        label.check { input #force type="checkbox" name="force" value="true"; (page.text("upload.force")) }
                     }
                 }
             }

@@ -158,6 +158,39 @@ for (const [screen, viewport] of SCREENS) {
   });
 }
 
+test("a list that shrinks by more than half needs leave, for that file alone", async (t) => {
+  const { url, token, api } = await serve(t);
+  const page = await device(t, [url], { webgl: false });
+  await page.goto(`staff?task=upload#token=${token}`);
+  const choose = (count) => {
+    const rows = Array.from({ length: count }, (_, n) => `第${n}集会所,34.00${n},137.505`);
+    const buffer = Buffer.from(["施設名,緯度,経度", ...rows].join("\n"));
+    return page
+      .locator("#file")
+      .setInputFiles({ name: "避難所.csv", mimeType: "text/csv", buffer });
+  };
+  const publish = async () => {
+    await pressByKeyboard(page, "#confirm");
+    await sees(page, "#progress", "公開しました");
+  };
+  await choose(9);
+  await sees(page, "#progress", "9件を読み取りました");
+  await publish();
+
+  await choose(4);
+  await sees(page, "#progress", /取り込めません.*--force/);
+  await page.locator("#upload summary").click();
+  await page.getByLabel("--force").check();
+  await sees(page, "#progress", /4件を読み取りました.*（9件）を置き換えます/);
+  await assertAccessible(page);
+  await publish();
+  const { features } = await api("shelters/items?q=集会所&limit=100");
+  assert.equal(features.filter(({ properties }) => /^第\d集会所$/.test(properties.name)).length, 4);
+
+  await choose(1);
+  await sees(page, "#progress", /取り込めません.*--force/);
+});
+
 test("a report that meets a 503 and then a 429 is kept, and sent once", async (t) => {
   const { url, token, api } = await serve(t);
   const page = await device(t, [url], { webgl: false, serviceWorkers: "block" });

@@ -38,6 +38,7 @@ const SAMPLED = [
 const section = find("#upload", HTMLElement);
 const form = find("form", HTMLFormElement, section);
 const input = find("#file", HTMLInputElement);
+const force = find("#force", HTMLInputElement);
 const progress = find("#progress", HTMLElement);
 const preview = find("#preview", HTMLElement);
 const confirm = find("#confirm", HTMLButtonElement);
@@ -149,6 +150,10 @@ input.addEventListener("click", () => {
   input.value = "";
   upload(false);
 });
+// Leave to shrink a list is given for one file, and must not carry over to the next.
+input.addEventListener("change", () => {
+  force.checked = false;
+});
 form.addEventListener("change", () => upload(false));
 onSubmit(form, () => upload(false));
 onClick(section, "#confirm", () => {
@@ -159,5 +164,5 @@ section.addEventListener("dragover", (event) => event.preventDefault());
 section.addEventListener("drop", (event) => {
   event.preventDefault();
   input.files = event.dataTransfer?.files ?? null;
-  upload(false);
+  input.dispatchEvent(new Event("change", { bubbles: true }));
 });
