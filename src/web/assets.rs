@@ -32,7 +32,7 @@ static ASSETS: LazyLock<Vec<Asset>> = LazyLock::new(|| {
             "residents.js", "answer-map.js", "saved.js",
             "planner.js", "access-table.js", "access-cards.js", "access-map.js",
             "staff.js", "session.js", "outbox.js", "roster.js", "shelters.js", "roads.js", "upload.js",
-            "standards.js", "copy.js",
+            "standards.js", "messages.js", "copy.js",
         ],
         "../../styles/" => [
             "icons.svg", "sprite.json", "sprite.png", "sprite@2x.json", "sprite@2x.png",

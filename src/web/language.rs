@@ -22,6 +22,8 @@ pub enum Language {
 const FILES: [&str; 2] =
     [include_str!("../../data/text/residents.tsv"), include_str!("../../data/text/staff.tsv")];
 
+const MESSAGES: &str = include_str!("../../data/text/messages.tsv");
+
 static TEXTS: LazyLock<BTreeMap<&str, Vec<&str>>> = LazyLock::new(|| {
     let lines = FILES.into_iter().flat_map(data_lines).filter_map(|line| line.split_once('\t'));
     let in_each_language = |texts: &'static str| {
@@ -83,6 +85,12 @@ impl Language {
         let wanted = |key: &&str| key.split('.').next().is_some_and(|own| groups.contains(&own));
         let texts = TEXTS.keys().copied().filter(wanted).map(|key| (key, self.text(key)));
         texts.collect::<serde_json::Value>().to_string()
+    }
+
+    /// The server's messages beside their translations, as a JSON array of pairs, for a script.
+    pub fn messages(self) -> Option<String> {
+        let pairs = data_lines(MESSAGES).map(|line| line.split('\t').collect::<Vec<_>>());
+        (self.tag() == "ja").then(|| pairs.collect::<serde_json::Value>().to_string())
     }
 }
 

@@ -21,6 +21,7 @@ const DRESS: Dress = Dress::Scripted(
         "roads.js",
         "upload.js",
         "standards.js",
+        "messages.js",
     ],
     &[
         "live", "map", "legend", "staff", "role", "roads", "upload", "status", "passage", "damage",
@@ -42,7 +43,7 @@ const DAMAGES: [Damage; 4] = [Damage::None, Damage::Minor, Damage::Major, Damage
 #[expect(clippy::unnecessary_wraps, reason = "every page has the one signature")]
 pub fn page(page: &Page) -> Result<Markup, Error> {
     let main = html! {
-        main #main .column.stack {
+        main #main .column.stack data-messages=[page.language.messages()] {
             noscript { p.notice { (page.text("staff.no_script")) } }
             div #outbox .stack role="status" { p #waiting .notice {} div #refused {} p #sent .notice.done {} }
             form #sign-in .stack hidden {

@@ -178,9 +178,9 @@ test("a list that shrinks by more than half needs leave, for that file alone", a
   await publish();
 
   await choose(4);
-  await sees(page, "#progress", /取り込めません.*--force/);
+  await sees(page, "#progress", /取り込めません.*半分未満/);
   await page.locator("#upload summary").click();
-  await page.getByLabel("--force").check();
+  await page.getByLabel("半分未満でも置き換える").check();
   await sees(page, "#progress", /4件を読み取りました.*（9件）を置き換えます/);
   await assertAccessible(page);
   await publish();
@@ -188,7 +188,7 @@ test("a list that shrinks by more than half needs leave, for that file alone", a
   assert.equal(features.filter(({ properties }) => /^第\d集会所$/.test(properties.name)).length, 4);
 
   await choose(1);
-  await sees(page, "#progress", /取り込めません.*--force/);
+  await sees(page, "#progress", /取り込めません.*半分未満/);
 });
 
 test("a report that meets a 503 and then a 429 is kept, and sent once", async (t) => {

@@ -25,7 +25,7 @@ test("a care report is entered on its form, ranked, and gone after signing out",
   await form.locator("[name=power]").selectOption("02");
   await form.locator("[name=generator]").selectOption("02-1");
   await form.getByRole("button").click();
-  await sees(staff, "[data-done]", "冷暖房の状況");
+  await sees(staff, "[data-done]", "冷暖房の状況：必須の項目がありません。");
   await form.locator("[name=heating_cooling]").selectOption("02");
   await form.getByRole("button").click();
   await sees(staff, "[data-done]", "登録しました");

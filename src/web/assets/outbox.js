@@ -1,5 +1,6 @@
 // Every report goes through this queue, so one made with no signal is sent later, and only once.
 
+import { translated } from "./messages.js";
 import { recall, store } from "./offline.js";
 import { element, find, text } from "./page.js";
 import { Refusal } from "./server.js";
@@ -111,7 +112,7 @@ function refusalNotice({ key, label, refusal = "" }) {
   return element(
     "p",
     { className: "notice spread" },
-    text("staff.refused", { what: label, why: refusal }),
+    text("staff.refused", { what: label, why: translated(refusal) }),
     dismiss,
   );
 }

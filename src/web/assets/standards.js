@@ -1,5 +1,6 @@
 // The staff page's totals, care facilities and forms. Nothing private is kept on the device.
 
+import { translated } from "./messages.js";
 import { element, find, onSubmit, query, text } from "./page.js";
 import { Refusal, request } from "./server.js";
 import { post, session } from "./session.js";
@@ -8,7 +9,7 @@ const all = find("#standards", HTMLElement);
 
 /** @param {unknown} error */
 function reason(error) {
-  return error instanceof Refusal ? error.message : text("live.offline");
+  return error instanceof Refusal ? translated(error.message) : text("live.offline");
 }
 
 /**
@@ -38,7 +39,7 @@ async function send(form) {
     const response = await post(form.dataset.post ?? "", body, {});
     /** @type {{ids: string[], findings: {column: string, message: string}[]}} */
     const { ids, findings } = await response.json();
-    const notes = findings.map(({ column, message }) => `${column}: ${message}`);
+    const notes = findings.map(({ column, message }) => `${column}: ${translated(message)}`);
     status.textContent = [`${status.dataset.done} ${ids.join()}`, ...notes].join(" / ");
     form.reset();
     unfold(form);

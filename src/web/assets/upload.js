@@ -1,5 +1,6 @@
 // Takes a spreadsheet, shows what the server understood of it, and publishes it when told to.
 
+import { translated } from "./messages.js";
 import { element, find, hasText, onClick, onSubmit, text } from "./page.js";
 import { latestOnly, Refusal } from "./server.js";
 import { post } from "./session.js";
@@ -67,7 +68,7 @@ async function upload(isConfirmed) {
   } catch (error) {
     say(
       error instanceof Refusal
-        ? text("upload.refused", { why: error.message })
+        ? text("upload.refused", { why: translated(error.message) })
         : text("live.offline"),
     );
     confirm.hidden = !isConfirmed || error instanceof Refusal;
@@ -94,30 +95,30 @@ function outcome({ source, records, located, replaced, matched, added = 0, close
 function findings({ findings, notes }) {
   const items = findings.slice(0, MOST_FINDINGS).map(({ table, row, column, message }) => {
     const where = [table, text("upload.row", { n: row }), column].filter(Boolean).join(" ");
-    return element(
-      "li",
-      {},
-      element("strong", {}, where),
-      " ",
-      element("span", { lang: "en" }, message),
-    );
+    return element("li", {}, element("strong", {}, where), " ", said(message));
   });
   return [
-    ...notes.map((note) => element("p", { className: "quiet", lang: "en" }, note)),
+    ...notes.map((note) => element("p", { className: "quiet" }, said(note))),
     element("h2", {}, text("upload.findings", { n: findings.length })),
     element("ul", { className: "stack" }, ...items),
   ];
 }
 
+/** @param {string} message */
+function said(message) {
+  const words = translated(message);
+  return element("span", words === message ? { lang: "en" } : {}, words);
+}
+
 /** @param {Summary} summary */
 function sample({ sample }) {
   const items = sample.map((facts) => {
-    const said = SAMPLED.filter((name) => facts[name] != null).map((name) => {
+    const values = SAMPLED.filter((name) => facts[name] != null).map((name) => {
       const [code, value] = [`${name}.${facts[name]}`, String(facts[name])];
       if (hasText(code)) return text(code);
       return typeof facts[name] === "number" ? `${text(`fact.${name}`)} ${value}` : value;
     });
-    return element("li", {}, said.join(" / "));
+    return element("li", {}, values.join(" / "));
   });
   return [
     element("h2", {}, text("upload.sample")),
