@@ -89,8 +89,7 @@ impl Load {
         let length = head.lines().find_map(|it| it.strip_prefix("content-length: ")?.parse().ok());
         tokio::io::copy_buf(&mut (&mut stream).take(length.unwrap_or(0)), &mut tokio::io::sink())
             .await?;
-        // A report that is refused unread ends its connection.
-        if !request.starts_with("POST") || status == 201 {
+        if !head.contains("connection: close") {
             self.idle.lock().unwrap().push((Instant::now(), stream));
         }
         Ok(status)

@@ -14,6 +14,7 @@ mod find;
 mod geocode;
 mod health;
 mod items;
+mod keep_alive;
 mod metrics;
 mod ogc;
 mod openapi;

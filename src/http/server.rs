@@ -6,7 +6,6 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::Body;
 use axum::extract::{ConnectInfo, Request};
 use axum::response::{IntoResponse, Response};
 use hyper::server::conn::http1;
@@ -18,6 +17,7 @@ use tokio_io_timeout::TimeoutWriter;
 use tower::util::BoxCloneSyncService;
 use tower::{Layer, ServiceExt};
 
+use super::keep_alive::Reading;
 use super::routes::routes;
 use super::{App, Phase, compression, envelope};
 
@@ -83,7 +83,9 @@ async fn converse(app: &App, layers: Layers, stream: TcpStream, peer: SocketAddr
     stream.as_mut().set_timeout_pinned(Some(timeout));
     let service = hyper::service::service_fn(move |mut request: Request<_>| {
         request.extensions_mut().insert(ConnectInfo(peer));
-        layers.clone().oneshot(request.map(Body::new))
+        let (request, reading) = Reading::of(request);
+        let answer = layers.clone().oneshot(request);
+        async { answer.await.map(|response| reading.close_if_unfinished(response)) }
     });
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(LARGEST_HEAD);

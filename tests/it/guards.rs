@@ -174,6 +174,42 @@ fn status(mut stream: &TcpStream) -> u16 {
 }
 
 #[test]
+fn an_answer_that_leaves_a_body_unread_says_that_the_connection_ends() {
+    let server = Server::with_demo();
+    for (start, header, status) in [
+        (&*format!("POST {REPORTS}"), "Authorization: Bearer guess", " 401 "),
+        ("POST /nowhere", "Accept: */*", " 404 "),
+        ("PUT /healthz", "Accept: */*", " 405 "),
+        ("GET /healthz", "Accept: */*", " 200 "),
+    ] {
+        for length in ["Content-Length: 2", "Transfer-Encoding: chunked"] {
+            let head = format!("{start} HTTP/1.1\r\n{header}\r\n{length}\r\n\r\n");
+            let answer = last_words(send(&server, &head));
+            assert!(answer.contains(status) && answer.contains("connection: close"), "{answer}");
+        }
+    }
+}
+
+#[test]
+fn a_connection_outlasts_a_body_that_was_read_and_a_refusal_with_none() {
+    let server = Server::with_demo();
+    let report = |body: &str| post(&server, REPORTS, body.len()) + body;
+    let in_chunks = post(&server, REPORTS, 0)
+        .replace("Content-Length: 0", "Transfer-Encoding: chunked")
+        + "e\r\n{\"evacuees\":2}\r\n0\r\n\r\n";
+    let requests = [
+        &report(r#"{"evacuees":1}"#),
+        &in_chunks,
+        &report("{"),
+        "POST /nowhere HTTP/1.1\r\n\r\n",
+        "GET /healthz HTTP/1.1\r\nConnection: close\r\n\r\n",
+    ];
+    let answers = last_words(send(&server, &requests.concat()));
+    let statuses: Vec<_> = answers.split("HTTP/1.1 ").filter_map(|it| it.get(..3)).collect();
+    assert_eq!(statuses, ["201", "201", "400", "404", "200"], "{answers}");
+}
+
+#[test]
 fn a_client_that_stops_sending_or_reading_is_dropped() {
     let server = Server::alone(&["--demo", "--client-timeout", "1s"]);
     let stalled = ["", "GET / HTTP/1.1\r\nHost: ", &(post(&server, REPORTS, 100) + "{")];
